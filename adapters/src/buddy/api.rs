@@ -2,9 +2,9 @@
 
 use std::ffi::{c_char, c_int, c_ulong, c_void};
 
-use bddtrace_ddi::{BinaryOp, Node, ReorderMethod, Var};
+use bddtrace_ddi::{BinaryOp, ReorderMethod};
 
-use crate::shared::{Diagram, Source, foreign_functions};
+use crate::shared::{Loaded, Source, foreign_functions};
 
 static SOURCE: Source = Source {
     package: "BuDDy",
@@ -153,23 +153,6 @@ impl Api {
                 libc::free((*bottom).cast());
                 (*bottom, *top) = (stack.cast(), stack.cast());
             }
-        }
-    }
-}
-
-impl Diagram for super::Buddy {
-    type Edge = Id;
-
-    const COMPLEMENT_EDGES: bool = false;
-
-    fn root(&self, f: Id) -> Node<Id> {
-        if f.is_constant() {
-            return Node::Constant(f.0 == 1);
-        }
-        Node::Branch {
-            var: Var::new(call!(self, bdd_var(f)) as u32),
-            low: call!(self, bdd_low(f)),
-            high: call!(self, bdd_high(f)),
         }
     }
 }

@@ -6,7 +6,7 @@ use bddtrace_ddi::{Config, Description, Open, OpenError, OperationSet, OptionDoc
 
 use super::api::Api;
 use super::hooks::{self, Claim};
-use super::{Blocks, Buddy};
+use super::manager::{Blocks, Buddy, call};
 use crate::shared::{Owner, Prepared, settings};
 
 const NODE_BYTES: u64 = 20;
@@ -125,10 +125,4 @@ impl Open for Buddy {
 
 fn busy() -> OpenError {
     OpenError::Unavailable("BuDDy is already running, and a process can have only one".into())
-}
-
-impl Drop for Buddy {
-    fn drop(&mut self) {
-        call!(self, bdd_done());
-    }
 }

@@ -6,20 +6,9 @@ use std::ops::Range;
 
 use bddtrace_ddi::{Backend, Error, Operation, ReorderMethod, Result, Var, check_order, fallback};
 
-use super::api::{self, Id};
-use super::{Bdd, Buddy, hooks};
+use super::manager::{Buddy, call};
+use super::{api, hooks};
 use crate::shared::{Meter, span};
-
-#[derive(Default)]
-pub(super) struct Blocks {
-    /// The client's groups, no two of which cross.
-    groups: Vec<Range<u32>>,
-    /// Whether BuDDy has the groups, and a block for each variable.
-    declared: bool,
-    automatic: bool,
-    /// See [`Buddy::guard`].
-    guard: Option<Bdd>,
-}
 
 const NO_REORDERING: Error = Error::Unsupported(Operation::Reorder);
 
@@ -147,30 +136,5 @@ impl Buddy {
     /// Keeps a guard for as long as BuDDy may reorder by itself.
     pub(super) fn renew_guard(&mut self) -> Result<()> {
         self.guard(self.blocks.automatic)
-    }
-
-    /// Checks after a reordering that every node lies above its children.
-    pub(super) fn audit(&self) -> Result<()> {
-        let level = |f: Id| match f.is_constant() {
-            true => c_int::MAX,
-            false => {
-                let var = call!(self, bdd_var(f));
-                call!(self, bdd_var2level(var))
-            }
-        };
-        // A free slot gives an error, and a negative number for a child.
-        let mut slots = (2..call!(self, bdd_getallocnum())).map(Id);
-        let ordered = slots.all(|f| {
-            let low = call!(self, bdd_low(f));
-            low.0 < 0 || level(f) < level(low).min(level(call!(self, bdd_high(f))))
-        });
-        hooks::take_error();
-        if ordered {
-            Ok(())
-        } else {
-            Err(Error::Other(
-                "BuDDy's reordering has corrupted its diagrams".into(),
-            ))
-        }
     }
 }

@@ -2,9 +2,9 @@
 
 use std::ffi::{CStr, c_char, c_int, c_long, c_uint, c_void};
 
-use bddtrace_ddi::{Node, ReorderMethod, Var};
+use bddtrace_ddi::ReorderMethod;
 
-use crate::shared::{Diagram, Source, foreign_functions};
+use crate::shared::{Loaded, Source, foreign_functions};
 
 static SOURCE: Source = Source {
     package: "CUDD",
@@ -133,30 +133,5 @@ impl Api {
         }
         let text = CStr::from_bytes_until_nul(&text).unwrap_or_default();
         text.to_string_lossy().trim().to_owned()
-    }
-}
-
-impl Diagram for super::Cudd {
-    type Edge = Edge;
-
-    const COMPLEMENT_EDGES: bool = true;
-
-    fn root(&self, f: Edge) -> Node<Edge> {
-        let (f, negate) = self.regular(f);
-        if f == self.one {
-            return Node::Constant(!negate);
-        }
-        // SAFETY: `f` is an inner node below a held handle.
-        unsafe {
-            Node::Branch {
-                var: Var::new((self.api.Cudd_NodeReadIndex)(f)),
-                low: (self.api.Cudd_E)(f).negated_if(negate),
-                high: (self.api.Cudd_T)(f).negated_if(negate),
-            }
-        }
-    }
-
-    fn regular(&self, f: Edge) -> (Edge, bool) {
-        (Edge(f.0 & !1), f.0 & 1 == 1)
     }
 }

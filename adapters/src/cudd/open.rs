@@ -5,7 +5,8 @@ use std::ffi::c_uint;
 use bddtrace_ddi::{Config, Description, Open, OpenError, OperationSet, OptionDoc};
 
 use super::api::{self, Api};
-use super::{Cudd, hooks};
+use super::hooks;
+use super::manager::{Cudd, call};
 use crate::shared::{Owner, Prepared, settings};
 
 const CACHE_ENTRY_BYTES: u64 = 32;
@@ -99,12 +100,5 @@ impl Open for Cudd {
 
     fn version(config: &Config) -> Result<String, OpenError> {
         Ok(Api::load(config)?.version())
-    }
-}
-
-impl Drop for Cudd {
-    fn drop(&mut self) {
-        hooks::forget(self.manager);
-        call!(self, Cudd_Quit());
     }
 }

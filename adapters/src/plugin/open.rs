@@ -4,8 +4,8 @@ use std::ffi::CString;
 
 use bddtrace_ddi::{Config, Description, Open, OpenError, OperationSet, OptionDoc};
 
-use super::Plugin;
 use super::abi::{self, Core, Status, Table};
+use super::manager::{Plugin, explain};
 use crate::shared::{Loaded, Owner, Prepared, Source, settings};
 
 static SOURCE: Source = Source {
@@ -83,7 +83,7 @@ impl Open for Plugin {
             Status::MEMORY => return Err(OpenError::Memory),
             status => {
                 // SAFETY: the header allows a null manager after a failed `open`.
-                let cause = unsafe { super::explain(&table, std::ptr::null_mut(), status) };
+                let cause = unsafe { explain(&table, std::ptr::null_mut(), status) };
                 return Err(OpenError::Unavailable(format!("{}: {cause}", library.name)));
             }
         }
@@ -109,11 +109,5 @@ impl Open for Plugin {
         let (_library, table, _) = load(config)?;
         // SAFETY: the name is a C string of the library, which is still loaded.
         Ok(unsafe { abi::text(table.name) })
-    }
-}
-
-impl Drop for Plugin {
-    fn drop(&mut self) {
-        required!(self, close());
     }
 }

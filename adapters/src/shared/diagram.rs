@@ -5,7 +5,7 @@ use std::hash::Hash;
 use bddtrace_ddi::{Link, Node, Snapshot, SnapshotBuilder};
 use rustc_hash::FxHashMap;
 
-use super::Shape;
+use super::handle::Shape;
 
 /// A root with its children converted, the low one first.
 pub(crate) fn map_children<E, F>(root: Node<E>, mut convert: impl FnMut(E) -> F) -> Node<F> {

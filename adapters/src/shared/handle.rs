@@ -1,4 +1,4 @@
-//! A handle that remembers whether its function is a cube.
+//! A handle that knows its manager, and remembers whether its function is a cube.
 
 use std::sync::atomic::{AtomicU8, AtomicU32, Ordering::Relaxed};
 
@@ -16,24 +16,23 @@ pub(crate) enum Shape {
 
 /// An owned reference to a function of a wrapped package.
 ///
+/// The package's own reference is reached only through the [`Owner`] that wrapped it. A handle
+/// cannot be copied and is released by value, so none outlives its reference.
+///
 /// A cube is walked for validation at its first use only, so that the packages are not charged for
 /// a check that their own clients would not make.
 pub struct Handle<T> {
-    pub(crate) raw: T,
+    raw: T,
+    owner: Owner,
     /// A [`Shape`], or 0 until it is known.
     shape: AtomicU8,
 }
 
 impl<T> Handle<T> {
-    pub(crate) fn new(raw: T) -> Self {
-        let shape = AtomicU8::new(0);
-        Self { raw, shape }
-    }
-
     /// A handle for another reference to the same function.
     pub(crate) fn twin(&self, raw: T) -> Self {
-        let shape = AtomicU8::new(self.shape.load(Relaxed));
-        Self { raw, shape }
+        let (owner, shape) = (self.owner, AtomicU8::new(self.shape.load(Relaxed)));
+        Self { raw, owner, shape }
     }
 
     pub(crate) fn known_shape(&self) -> Option<Shape> {
@@ -60,31 +59,31 @@ impl<T> Handle<T> {
     }
 }
 
-/// A C library's reference to a function, with the manager that it belongs to.
-#[derive(Clone, Copy)]
-pub struct Foreign<T> {
-    value: T,
-    owner: Owner,
-}
-
-/// The identity of a manager. A C library cannot tell another manager's handle from its own, and
-/// would corrupt memory.
+/// The identity of a manager, which no later one has. A C library cannot tell another manager's
+/// handle from its own, and would corrupt memory.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Owner(u32);
 
 impl Owner {
     pub(crate) fn new() -> Self {
         static NEXT: AtomicU32 = AtomicU32::new(0);
-        Self(NEXT.fetch_add(1, Relaxed))
+        let number = NEXT.fetch_update(Relaxed, Relaxed, |number| number.checked_add(1));
+        Self(number.expect("a process opens fewer than 2^32 managers"))
     }
 
-    pub(crate) fn wrap<T>(self, value: T) -> Handle<Foreign<T>> {
-        Handle::new(Foreign { value, owner: self })
+    pub(crate) fn wrap<T>(self, raw: T) -> Handle<T> {
+        let (owner, shape) = (self, AtomicU8::new(0));
+        Handle { raw, owner, shape }
     }
 
-    pub(crate) fn raw<T: Copy>(self, f: &Handle<Foreign<T>>) -> T {
-        assert!(f.raw.owner == self, "the handle belongs to another manager");
-        f.raw.value
+    pub(crate) fn raw<T>(self, f: &Handle<T>) -> &T {
+        assert!(f.owner == self, "the handle belongs to another manager");
+        &f.raw
+    }
+
+    pub(crate) fn unwrap<T>(self, f: Handle<T>) -> T {
+        self.raw(&f);
+        f.raw
     }
 }
 
@@ -93,14 +92,8 @@ mod tests {
     use super::*;
 
     #[test]
-    #[should_panic = "another manager"]
-    fn a_stray_handle_never_reaches_a_library() {
-        Owner::new().raw(&Owner::new().wrap(7));
-    }
-
-    #[test]
     fn a_cube_is_walked_once() {
-        let cube = Handle::new(());
+        let cube = Owner::new().wrap(());
         assert_eq!(cube.check_cube(|| Shape::Cube), Ok(()));
         let again = cube.twin(()).check_set(|| panic!("walked again"));
         assert_eq!(again, Err(OperandFault::NotAVariableSet));

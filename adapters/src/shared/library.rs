@@ -82,13 +82,14 @@ impl Loaded {
     }
 }
 
-/// Declares `Api`, a library and the functions that we call in it, under their C names.
+/// Declares `Api`, a library and the functions that we call in it, under their C names. It
+/// needs `SOURCE` and [`Loaded`] in scope.
 macro_rules! foreign_functions {
     ($(fn $name:ident($($parameter:ty),*) $(-> $result:ty)?;)*) => {
         #[allow(non_snake_case)]
         pub(super) struct Api {
             $(pub(super) $name: unsafe extern "C" fn($($parameter),*) $(-> $result)?,)*
-            pub(super) library: $crate::shared::Loaded,
+            pub(super) library: Loaded,
         }
 
         impl Api {

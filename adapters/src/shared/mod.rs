@@ -9,7 +9,7 @@ mod prepared;
 
 pub(crate) use diagram::{Diagram, map_children};
 pub(crate) use groups::span;
-pub(crate) use handle::{Foreign, Handle, Owner, Shape};
+pub(crate) use handle::{Handle, Owner, Shape};
 pub(crate) use library::{Loaded, Source, foreign_functions};
 pub(crate) use meter::Meter;
 pub(crate) use prepared::Prepared;

@@ -98,3 +98,10 @@ fn a_reordering_that_goes_wrong_is_an_error_and_not_a_wrong_result() {
     let caught = report.to_string().contains("has corrupted its diagrams");
     assert!(report.passed() || caught, "{report}");
 }
+
+#[test]
+#[ignore = "needs BuDDy"]
+fn stray_handles_are_refused() {
+    let (_turn, small) = turn();
+    handles::refuses_strays::<Buddy>(&small, false);
+}

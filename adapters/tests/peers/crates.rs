@@ -82,3 +82,11 @@ fn libbdd_survives_its_limits() {
     b.release(last);
     assert_eq!(b.counters().count(Counter::LiveNodes), Some(0));
 }
+
+#[test]
+fn stray_handles_are_refused() {
+    for first_stays_open in [false, true] {
+        handles::refuses_strays::<Oxidd>(&small(), first_stays_open);
+        handles::refuses_strays::<LibBdd>(&Config::default(), first_stays_open);
+    }
+}

@@ -63,3 +63,11 @@ fn node_counts_are_exact_and_of_inner_nodes() {
     ];
     assert_eq!(counts.map(|c| counters.count(c)), [5, 5, 5, 2].map(Some));
 }
+
+#[test]
+#[ignore = "needs CUDD"]
+fn stray_handles_are_refused() {
+    for first_stays_open in [false, true] {
+        handles::refuses_strays::<Cudd>(&small(), first_stays_open);
+    }
+}

@@ -3,6 +3,7 @@
 mod buddy;
 mod crates;
 mod cudd;
+mod handles;
 mod plugin;
 
 use bddtrace_ddi::conformance::{self, Options, Verdict};

@@ -106,3 +106,13 @@ fn a_bad_plug_in_is_refused_with_the_cause() {
     }
     assert!(refusal(&Config::default()).contains("plugin:lib=PATH"));
 }
+
+#[test]
+fn stray_handles_are_refused() {
+    let (_folder, config) = build("plugin/example.c", &[]);
+    for first_stays_open in [false, true] {
+        handles::refuses_strays::<Plugin>(&config, first_stays_open);
+    }
+    let (_folder, complete) = changed("");
+    handles::refuses_strays::<Plugin>(&complete, false);
+}
