@@ -16,12 +16,15 @@
 //! ```
 
 mod bfs;
+mod common;
 pub mod complete;
 mod dfs;
 mod exchange;
 pub mod more;
+mod owner;
 mod paged;
 mod parallel;
+mod prefetch;
 mod reorder;
 
 pub use paged::{Handle, Manager};

@@ -3,11 +3,11 @@
 
 use smallvec::SmallVec;
 
-use super::BreadthFirst;
 use super::kernel::{BLOCK, CONJUNCTION, General, Kernel, Product};
 use super::lane::Lane;
 use super::merge::requests;
 use super::operators::Slot;
+use super::state::{BreadthFirst, Expanded};
 use crate::dfs::solve_within;
 use crate::paged::problem::{Kind, Step};
 use crate::paged::rules::{self, Join};
@@ -25,17 +25,6 @@ const NARROW_WIDTH: u64 = 4;
 const LONGEST_TRIAL: u64 = 256;
 /// Wider levels of a Boolean operation would only push more useful entries out of the cache.
 const WIDEST_CACHED: usize = 4096;
-
-/// A level that awaits reduction. Its operator nodes are a batch in each of the first lanes.
-#[derive(Clone, Copy)]
-pub struct Expanded {
-    level: Level,
-    vars: Edge,
-    lanes: usize,
-    join: Join,
-    /// Whether its problems are kept, to be put in the computed cache.
-    cached: bool,
-}
 
 /// Why a context is evaluated.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -183,7 +172,7 @@ impl BreadthFirst {
     ) -> Result<(), Stop> {
         self.queues
             .iter_mut()
-            .for_each(|queues| queues.reset(core.store.levels()));
+            .for_each(|queues| queues.reset::<N>(core.store.levels()));
         let branches = &mut self.lanes[0].branches;
         for block in group.chunks(BLOCK) {
             for (at, &(step, slot)) in block.iter().enumerate() {

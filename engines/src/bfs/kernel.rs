@@ -65,7 +65,16 @@ pub trait Kernel<const N: usize>: Copy + Sync {
     fn unpack(words: [u32; N], vars: Edge) -> Problem;
 
     /// Expands at most a block of problems.
-    fn expand(self, core: &Core, problems: &[[u32; N]], level: Level, branches: &mut Branches);
+    ///
+    /// # Safety
+    /// They must come from the queue of a level of this core's store.
+    unsafe fn expand(
+        self,
+        core: &Core,
+        problems: &[[u32; N]],
+        level: Level,
+        branches: &mut Branches,
+    );
 }
 
 /// Conjunctions, and with `QUANTIFIES` relational products, which end in conjunctions.
@@ -147,7 +156,13 @@ impl<const QUANTIFIES: bool> Kernel<2> for Product<QUANTIFIES> {
     /// only computes, and those that compute become vector instructions. The terminal cases are
     /// those of [`rules::and`] and [`rules::rel_prod`].
     #[inline(always)]
-    fn expand(self, core: &Core, problems: &[[u32; 2]], _level: Level, branches: &mut Branches) {
+    unsafe fn expand(
+        self,
+        core: &Core,
+        problems: &[[u32; 2]],
+        _level: Level,
+        branches: &mut Branches,
+    ) {
         const TRUE: u32 = Edge::TRUE.word();
         const FALSE: u32 = Edge::FALSE.word();
         let Branches {
@@ -169,7 +184,8 @@ impl<const QUANTIFIES: bool> Kernel<2> for Product<QUANTIFIES> {
         {
             let cofactors = |word| {
                 let (target, rest) = follow(word);
-                let node = store.node(Edge::from_word(target));
+                // SAFETY: the target is the terminal, or has been found to be at the queue's level.
+                let node = unsafe { store.node_unchecked(Edge::from_word(target)) };
                 [node.low.word() ^ rest, node.high.word() ^ rest]
             };
             (*f, *g) = (cofactors(operands[0]), cofactors(operands[1]));
@@ -222,7 +238,13 @@ impl Kernel<3> for General {
     }
 
     #[inline(always)]
-    fn expand(self, core: &Core, problems: &[[u32; 3]], level: Level, branches: &mut Branches) {
+    unsafe fn expand(
+        self,
+        core: &Core,
+        problems: &[[u32; 3]],
+        level: Level,
+        branches: &mut Branches,
+    ) {
         for (at, &words) in problems.iter().enumerate().take(BLOCK) {
             let [low, high] = rules::branches(core, Key(words).problem(), level);
             branches.set::<3, Self>(2 * at, &core.store, low);

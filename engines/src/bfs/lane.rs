@@ -8,9 +8,10 @@ use super::operators::{Operators, Slot};
 use super::queue::{CHUNK, Queues};
 use super::reduce::Reducer;
 use crate::paged::problem::Step;
-use crate::paged::region::{Region, prefetch};
+use crate::paged::region::Region;
 use crate::paged::vector::with_best_instructions;
 use crate::paged::{Core, Edge, Level, Stop, Tally};
+use crate::prefetch::prefetch;
 
 /// A level that is being expanded.
 #[derive(Clone, Copy)]
@@ -108,7 +109,11 @@ impl Lane {
     }
 
     /// Makes a batch of the distinct problems in its share of a level's `count` requests.
-    pub fn merge<const N: usize, K: Kernel<N>>(
+    ///
+    /// # Safety
+    /// The requests' slots must be distinct ones of the visit's operator nodes, which other threads
+    /// use meanwhile only to merge other shares.
+    pub unsafe fn merge<const N: usize, K: Kernel<N>>(
         &mut self,
         visit: Visit<'_>,
         queues: &[Queues],
@@ -130,12 +135,14 @@ impl Lane {
                             chunk = own_requests::<N>(chunk, (share, shares), &mut self.own);
                         }
                         taken += chunk.len() / (N + 1);
-                        merge.add(chunk, visit.operators, |words, is_repeat| {
+                        let count = |words, is_repeat| {
                             if K::MIXED {
                                 self.tally
                                     .look_up(K::unpack(words, visit.vars).kind, is_repeat);
                             }
-                        });
+                        };
+                        // SAFETY: the caller's promise, and a request is in one share only.
+                        unsafe { merge.add(chunk, visit.operators, count) };
                     }
                 }
                 (merge.distinct, taken)
@@ -173,7 +180,11 @@ impl Lane {
 
     /// Shannon-expands the last batch. If `cached`, it looks in the computed cache too, and keeps
     /// the problems.
-    pub fn expand<const N: usize, K: Kernel<N>>(
+    ///
+    /// # Safety
+    /// The batch must have been merged for this visit, and lie in this lane's stack of operator
+    /// nodes, which no other thread uses meanwhile.
+    pub unsafe fn expand<const N: usize, K: Kernel<N>>(
         &mut self,
         kernel: K,
         visit: Visit<'_>,
@@ -207,7 +218,8 @@ impl Lane {
                     if cached {
                         problems().for_each(|problem| core.cache.prefetch(problem.key()));
                     }
-                    kernel.expand(core, block, level, branches);
+                    // SAFETY: the caller's promise.
+                    unsafe { kernel.expand(core, block, level, branches) };
                     for (at, problem) in problems().enumerate().take(if cached { BLOCK } else { 0 })
                     {
                         // Every join gives a function back when both branches are that function.
@@ -219,7 +231,8 @@ impl Lane {
                         }
                     }
                     let (first, count) = (first.after(2 * number * BLOCK), 2 * block.len());
-                    operators.set_edges(first, &branches.edges[..count]);
+                    // SAFETY: these are slots of the batch.
+                    unsafe { operators.set_edges_unchecked(first, &branches.edges[..count]) };
                     queued += queues.push::<N>(branches, count, |at| {
                         first
                             .after(at)

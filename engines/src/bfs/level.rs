@@ -2,12 +2,12 @@
 
 use std::ops::Range;
 
-use super::BreadthFirst;
 use super::kernel::Kernel;
 use super::lane::{Lane, Visit};
 use super::operators::Slot;
 use super::queue::Queues;
 use super::reduce::{BLOCK, Target};
+use super::state::BreadthFirst;
 use crate::paged::team::Team;
 use crate::paged::{Core, Cursor, Edge, Level, PAGE_NODES, Stop};
 
@@ -76,7 +76,8 @@ impl BreadthFirst {
             vars,
         };
         each(self.team.as_deref(), lanes, |share, lane| {
-            lane.merge::<N, K>(visit, queues, count, (share, shares));
+            // SAFETY: a slot is queued once, after `set_edge` has checked it or a lane has expanded it.
+            unsafe { lane.merge::<N, K>(visit, queues, count, (share, shares)) };
         });
         self.queues
             .iter_mut()
@@ -100,7 +101,8 @@ impl BreadthFirst {
             vars,
         };
         let expand = |_, (lane, queues): &mut (&mut Lane, &mut Queues)| {
-            lane.expand(kernel, visit, cached, queues)
+            // SAFETY: `merge_level` made the batch, having checked that the lane's stack has room.
+            unsafe { lane.expand(kernel, visit, cached, queues) }
         };
         let mut parts = self.lanes.iter_mut().zip(&mut self.queues).take(shares);
         match self.team.as_deref().filter(|_| shares > 1) {
@@ -171,40 +173,33 @@ impl BreadthFirst {
         shares: usize,
         part: impl Fn(&Lane) -> Range<usize> + Sync,
     ) -> Result<(), Stop> {
-        let operators = &self.operators;
+        let mut cursor = core.store.cursor(level);
+        let target = Target {
+            store: &core.store,
+            operators: &self.operators,
+            level,
+        };
         let Some(team) = self.team.as_deref().filter(|_| shares > 1) else {
-            let (mut cursor, lane) = (*core.store.cursor(level), &mut self.lanes[0]);
-            let (target, span) = (
-                Target {
-                    store: &core.store,
-                    operators,
-                    level,
-                },
-                (part(lane), lane.batch()),
-            );
-            // SAFETY: the cursor is the level's own, and `&mut Core` excludes other threads.
+            let lane = &mut self.lanes[0];
+            let span = (part(lane), lane.batch());
+            // SAFETY: the batch is the lane's, the cursor the level's, and no other thread runs.
             let outcome = unsafe {
                 lane.reducer
                     .reduce::<false>(target, span, &mut cursor, &mut lane.tally)
             };
-            *core.store.cursor(level) = cursor;
+            // SAFETY: reduction moves the cursor only within the level's pages.
+            unsafe { core.store.set_cursor(level, cursor) };
             return outcome;
         };
-        let (target, failure) = (
-            Target {
-                store: &core.store,
-                operators,
-                level,
-            },
-            std::sync::OnceLock::new(),
-        );
+        let failure = std::sync::OnceLock::new();
         team.each(&mut self.lanes[..shares], &|_, lane: &mut Lane| {
             let (part, cursors) = (part(lane), &mut lane.reducer.cursors);
             cursors.resize(cursors.len().max(level.index() + 1), Cursor::default());
             let mut cursor = cursors[level.index()];
             let outcome = part.clone().step_by(BLOCK).try_for_each(|start| {
                 let span = (start..part.end.min(start + BLOCK), part.clone());
-                // SAFETY: the cursor is this lane's own, and is dropped when nodes move.
+                // SAFETY: the batch and the cursor are this lane's own, and the cursor is dropped
+                // when nodes move. The levels below, which the branches name, are finished.
                 unsafe {
                     lane.reducer
                         .reduce::<true>(target, span, &mut cursor, &mut lane.tally)
@@ -224,7 +219,7 @@ impl BreadthFirst {
         level: Level,
         shares: usize,
     ) -> Result<(), Stop> {
-        let operators = &self.operators;
+        let operators = &mut self.operators;
         for operator in self.lanes[..shares].iter().flat_map(Lane::batch) {
             let node = operators.branches(operator);
             core.tally.table_accesses += u64::from(node.low != node.high);

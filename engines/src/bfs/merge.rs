@@ -4,18 +4,20 @@
 
 use super::operators::{Operators, Slot};
 use super::queue::CHUNK;
-use crate::paged::region::{Region, prefetch};
-use crate::paged::{Stop, mix, spread};
+use crate::paged::problem::Key;
+use crate::paged::region::Region;
+use crate::paged::{Stop, spread};
+use crate::prefetch::prefetch;
 
 /// A table with more places than this is not expected in the processor's cache.
 const LARGEST_NEAR: usize = 1 << 16;
 
 #[inline(always)]
 fn hash<const N: usize>(words: [u32; N]) -> u64 {
-    let third = words
-        .get(2)
-        .map_or(0, |&h| u64::from(h).wrapping_mul(0xd6e8_feb8_6659_fd93));
-    mix((u64::from(words[0]) | u64::from(words[1]) << 32).wrapping_add(third))
+    Key(std::array::from_fn(|at| {
+        words.get(at).copied().unwrap_or(0)
+    }))
+    .hash()
 }
 
 /// The requests of a chunk.
@@ -121,8 +123,11 @@ impl Duplicates {
 impl<const N: usize> Merge<'_, N> {
     /// Gives each new problem an operator node, has each request's slot name its problem's, and
     /// tells `count` each request and whether it is a repeat.
+    ///
+    /// # Safety
+    /// Each request's slot must be one of `operators`, which no other thread uses meanwhile.
     #[inline(always)]
-    pub fn add(
+    pub unsafe fn add(
         &mut self,
         chunk: &[u32],
         operators: &Operators,
@@ -154,7 +159,8 @@ impl<const N: usize> Merge<'_, N> {
                 *problems.get_unchecked(position) != words
             };
             table[place & mask] = first_serial + position as u32;
-            operators.set_operator(slot, self.first_operator + position);
+            // SAFETY: the caller's promise.
+            unsafe { operators.set_operator_unchecked(slot, self.first_operator + position) };
             if !is_taken {
                 count(words, position < distinct);
             }

@@ -10,6 +10,7 @@ mod operators;
 mod queue;
 mod reduce;
 mod reuse;
+mod state;
 mod visits;
 
 use std::sync::Arc;
@@ -19,41 +20,16 @@ use bddtrace_ddi::{Config, Counter, Counters, Description, OpenError, Settings};
 use crate::paged::problem::Step;
 use crate::paged::team::Team;
 use crate::paged::{
-    Core, Edge, MAX_LANES, Options, Stop, Strategy, limit, limit_text, shared_options,
+    Core, Edge, MAX_LANES, OpenStrategy, Options, Stop, Strategy, limit, limit_text, shared_options,
 };
-use context::Expanded;
 use lane::Lane;
 use operators::Operators;
 use queue::Queues;
 use reuse::Reuse;
+pub use state::BreadthFirst;
 use visits::Visits;
 
-pub struct BreadthFirst {
-    /// The most operator nodes to hold, as the user gave it.
-    threshold: Option<u64>,
-    /// The most operator nodes to hold, lowered when memory runs out.
-    capacity: u64,
-    /// The expansions that an operation gets depth-first before it counts as wide.
-    narrow: u64,
-    /// The same, raised while operations turn out narrow all the same.
-    trial: u64,
-    /// The requests from which a level is shared between the threads.
-    grain: usize,
-    /// The threads, if there are several. Each has a lane, and queues that only it adds to.
-    team: Option<Arc<Team>>,
-    lanes: Vec<Lane>,
-    queues: Vec<Queues>,
-    operators: Operators,
-    expanded: Vec<Expanded>,
-    /// The operator nodes held by all contexts, queued or expanded.
-    held: u64,
-    peak_held: u64,
-    context_switches: u64,
-    reuse: Reuse,
-    visits: Visits,
-}
-
-impl Strategy for BreadthFirst {
+impl OpenStrategy for BreadthFirst {
     const DESCRIPTION: Description = Description::new(
         "bfs",
         "Partial breadth-first expansion and reduction, a level at a time",
@@ -101,7 +77,9 @@ impl Strategy for BreadthFirst {
             visits: Visits::default(),
         })
     }
+}
 
+impl Strategy for BreadthFirst {
     fn solve(&mut self, core: &mut Core, step: Step) -> Result<Edge, Stop> {
         self.top_level(core, step)
     }

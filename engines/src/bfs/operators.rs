@@ -1,17 +1,12 @@
 //! Expanded operator nodes. Each thread has a stack of them: each level's lie together, and each
 //! context's above its parent's. So the stacks are also the paper's reduction queues.
-//!
-//! # Soundness
-//! Words are read and written without bounds checks or atomics, since every subproblem does so
-//! several times. This is sound because every slot and operator node comes from a lane's stack,
-//! which lies in the region. Within a phase, a word that one thread writes is used by no other, and
-//! phases are ordered by their joins.
 
 use std::ops::Range;
 
 use super::kernel::follow;
-use crate::paged::region::{Region, prefetch};
+use crate::paged::region::Region;
 use crate::paged::{Edge, Node, Stop};
+use crate::prefetch::prefetch;
 
 /// A branch of an operator node, and whether what is stored there must be negated.
 #[derive(Clone, Copy, Debug, Default)]
@@ -36,6 +31,23 @@ impl Slot {
     #[inline(always)]
     pub fn negated_if(self, negate: bool) -> Self {
         Self(self.0 ^ u32::from(negate))
+    }
+
+    #[inline(always)]
+    fn index(self) -> usize {
+        self.0 as usize >> 1
+    }
+
+    #[inline(always)]
+    fn sign(self) -> u32 {
+        self.0 & 1
+    }
+
+    /// Its edge, or the result of the operator node that it names.
+    #[inline(always)]
+    fn resolve(self, read: impl Fn(usize) -> u32) -> Edge {
+        let (target, rest) = follow(read(self.index()));
+        Edge::from_word(read(target as usize) ^ rest ^ self.sign())
     }
 }
 
@@ -69,68 +81,89 @@ impl Operators {
     }
 
     #[inline(always)]
-    fn address(&self, slot: Slot) -> *mut u32 {
-        self.words.address(slot.0 as usize >> 1)
-    }
-
-    #[inline(always)]
-    pub fn set_edge(&self, slot: Slot, edge: Edge) {
-        // SAFETY: see the module's note.
-        unsafe { *self.address(slot) = edge.word() ^ (slot.0 & 1) }
-    }
-
-    /// Sets the branches from `first` on to edges.
-    #[inline(always)]
-    pub fn set_edges(&self, first: Slot, edges: &[u32]) {
-        // SAFETY: see the module's note. The edges are no part of the region.
-        unsafe {
-            self.address(first)
-                .copy_from_nonoverlapping(edges.as_ptr(), edges.len())
-        }
-    }
-
-    #[inline(always)]
-    pub fn set_operator(&self, slot: Slot, operator: usize) {
-        // SAFETY: see the module's note.
-        unsafe { *self.address(slot) = Edge::SPARE_BIT | (operator as u32) << 1 | (slot.0 & 1) }
+    pub fn set_edge(&mut self, slot: Slot, edge: Edge) {
+        self.words.as_mut_slice()[slot.index()] = edge.word() ^ slot.sign();
     }
 
     /// The edge in a slot, once any operator node that it names has been reduced.
     #[inline(always)]
     pub fn get(&self, slot: Slot) -> Edge {
-        // SAFETY: see the module's note.
-        let (target, rest) = follow(unsafe { *self.address(slot) });
-        // SAFETY: see the module's note.
-        Edge::from_word(unsafe { *self.words.address(target as usize) } ^ rest ^ (slot.0 & 1))
+        slot.resolve(|index| self.words.read(index))
     }
 
     /// The results of both branches.
     #[inline(always)]
     pub fn branches(&self, operator: usize) -> Node {
-        Node {
-            low: self.get(Slot::result(operator)),
-            high: self.get(Slot::result(operator).after(1)),
-        }
-    }
-
-    #[inline(always)]
-    pub fn prefetch(&self, slot: Slot) {
-        prefetch(self.address(slot));
-    }
-
-    #[inline(always)]
-    pub fn prefetch_branches(&self, operator: usize) {
-        for branch in 0..2 {
-            // SAFETY: see the module's note.
-            let word = unsafe { *self.address(Slot::result(operator).after(branch)) };
-            prefetch(self.words.address(follow(word).0 as usize));
-        }
+        branches(operator, |index| self.words.read(index))
     }
 
     /// The result of a reduced operator node.
     #[inline(always)]
     pub fn result(&self, operator: usize) -> Edge {
-        // SAFETY: see the module's note.
-        Edge::from_word(unsafe { *self.address(Slot::result(operator)) })
+        Edge::from_word(self.words.read(Slot::result(operator).index()))
+    }
+
+    #[inline(always)]
+    pub fn prefetch(&self, slot: Slot) {
+        prefetch(self.words.address(slot.index()));
+    }
+
+    #[inline(always)]
+    pub fn prefetch_branches(&self, operator: usize) {
+        for branch in 0..2 {
+            let word = self
+                .words
+                .read(Slot::result(operator).after(branch).index());
+            prefetch(self.words.address(follow(word).0 as usize));
+        }
+    }
+}
+
+#[inline(always)]
+fn branches(operator: usize, read: impl Fn(usize) -> u32) -> Node {
+    Node {
+        low: Slot::result(operator).resolve(&read),
+        high: Slot::result(operator).after(1).resolve(&read),
+    }
+}
+
+/// For the lanes, which work at the same time and come here several times for each subproblem. So
+/// there are neither bounds checks nor atomics.
+impl Operators {
+    /// # Safety
+    /// The slot must be one of these operator nodes', and no other thread may use it meanwhile.
+    #[inline(always)]
+    pub unsafe fn set_edge_unchecked(&self, slot: Slot, edge: Edge) {
+        // SAFETY: the caller's promise.
+        unsafe { *self.words.address(slot.index()) = edge.word() ^ slot.sign() }
+    }
+
+    /// Sets the branches from `first` on to edges.
+    ///
+    /// # Safety
+    /// As for [`set_edge_unchecked`](Self::set_edge_unchecked), for each of those slots.
+    #[inline(always)]
+    pub unsafe fn set_edges_unchecked(&self, first: Slot, edges: &[u32]) {
+        let first = self.words.address(first.index());
+        // SAFETY: the caller's promise. Nothing borrows the region, so the edges are no part of it.
+        unsafe { first.copy_from_nonoverlapping(edges.as_ptr(), edges.len()) }
+    }
+
+    /// # Safety
+    /// As for [`set_edge_unchecked`](Self::set_edge_unchecked).
+    #[inline(always)]
+    pub unsafe fn set_operator_unchecked(&self, slot: Slot, operator: usize) {
+        let word = Edge::SPARE_BIT | (operator as u32) << 1 | slot.sign();
+        // SAFETY: the caller's promise.
+        unsafe { *self.words.address(slot.index()) = word }
+    }
+
+    /// # Safety
+    /// The operator node and those that it names must lie in the stacks, and no other thread may
+    /// write them meanwhile.
+    #[inline(always)]
+    pub unsafe fn branches_unchecked(&self, operator: usize) -> Node {
+        // SAFETY: the caller's promise.
+        branches(operator, |index| unsafe { *self.words.address(index) })
     }
 }

@@ -6,8 +6,9 @@
 
 use super::kernel::Branches;
 use super::operators::Slot;
-use crate::paged::region::{Region, prefetch_run};
+use crate::paged::region::Region;
 use crate::paged::{Level, Stop};
+use crate::prefetch::prefetch_run;
 
 /// The words of a chunk, which requests of three words and of four both fill.
 pub const CHUNK: usize = 768;
@@ -38,6 +39,7 @@ pub struct Queues {
     first_word: usize,
     free: Vec<u32>,
     touched: usize,
+    problem_words: usize,
     /// Whether a request was lost for lack of memory.
     has_overflowed: bool,
 }
@@ -53,13 +55,19 @@ impl Queues {
             first_word: 0,
             free: Vec::new(),
             touched: CHUNK,
+            problem_words: 0,
             has_overflowed: false,
         })
     }
 
-    /// Empties the queues, and has one for each of so many levels. Requests may then have another
-    /// length.
-    pub fn reset(&mut self, levels: u32) {
+    /// Empties the queues, and has one for each of so many levels. Problems then have `N` words.
+    pub fn reset<const N: usize>(&mut self, levels: u32) {
+        const { assert!(CHUNK.is_multiple_of(N + 1)) };
+        self.empty(levels);
+        self.problem_words = N;
+    }
+
+    fn empty(&mut self, levels: u32) {
         while let Some(level) = self.top() {
             self.clear(level);
         }
@@ -82,7 +90,7 @@ impl Queues {
     }
 
     pub fn give_back(&mut self) {
-        self.reset(self.chunks.len() as u32);
+        self.empty(self.chunks.len() as u32);
         self.words.trim(0);
         (self.free, self.touched) = (Vec::new(), CHUNK);
     }
@@ -150,6 +158,7 @@ impl Queues {
         count: usize,
         slot: impl Fn(usize) -> Slot,
     ) -> u64 {
+        assert!(self.problem_words == N);
         let (levels, waste) = (&branches.levels[..count], self.tails.len() as u32 - 1);
         let (words, mut tails) = (self.words.address(0), &mut self.tails[..=waste as usize]);
         for (at, &level) in levels.iter().enumerate() {

@@ -6,10 +6,10 @@ use std::hint::select_unpredictable as select;
 use std::ops::Range;
 
 use super::operators::{Operators, Slot};
-use crate::paged::region::prefetch;
 use crate::paged::unique::Place;
 use crate::paged::vector::with_best_instructions;
 use crate::paged::{Cursor, Edge, Level, Node, Stop, Store, Tally};
+use crate::prefetch::prefetch;
 
 /// The operator nodes of a block. Their positions fit in a byte.
 pub const BLOCK: usize = 256;
@@ -69,7 +69,8 @@ impl Reducer {
     /// Reduces a block of a batch.
     ///
     /// # Safety
-    /// As for [`Store::intern_at`].
+    /// As for [`Store::intern_at`]. The block's operator nodes must be the target's and expanded.
+    /// No other thread may use them meanwhile, or write those that they name.
     pub unsafe fn reduce<const SHARED: bool>(
         &mut self,
         target: Target<'_>,
@@ -84,11 +85,13 @@ impl Reducer {
                     let next = block.end..batch.end.min(block.end + BLOCK);
                     next.for_each(|operator| target.operators.prefetch_branches(operator));
                 }
-                let count = self.gather(target, block);
+                // SAFETY: the caller's promise.
+                let count = unsafe { self.gather(target, block) };
                 if count == 0 {
                     return Ok(());
                 }
-                let counts = self.sort(target, count);
+                // SAFETY: that many have just been gathered.
+                let counts = unsafe { self.sort(target, count) };
                 tally.table_accesses += count as u64;
                 // SAFETY: the caller's promise.
                 unsafe { self.enter::<SHARED>(target, counts, cursor, tally) }
@@ -98,16 +101,19 @@ impl Reducer {
 
     /// Applies the first reduction rule, and asks for the buckets of the nodes that remain wanted.
     /// Gives their number.
+    ///
+    /// # Safety
+    /// As for [`reduce`](Self::reduce).
     #[inline(always)]
-    fn gather(&mut self, target: Target<'_>, block: Range<usize>) -> usize {
+    unsafe fn gather(&mut self, target: Target<'_>, block: Range<usize>) -> usize {
         let (store, operators, level) = (target.store, target.operators, target.level);
         let mut count = 0;
         for operator in block {
-            let (node, wanted) = (
-                operators.branches(operator),
-                &mut self.wanted[count % BLOCK],
-            );
-            operators.set_edge(Slot::result(operator), node.low);
+            // SAFETY: the caller's promise.
+            let node = unsafe { operators.branches_unchecked(operator) };
+            // SAFETY: the caller's promise.
+            unsafe { operators.set_edge_unchecked(Slot::result(operator), node.low) };
+            let wanted = &mut self.wanted[count % BLOCK];
             (wanted.node, wanted.slot) = (node, Slot::result(operator));
             count += usize::from(node.low != node.high);
         }
@@ -119,17 +125,21 @@ impl Reducer {
                 wanted.slot.negated_if(negate),
             );
             wanted.place = table.place(wanted.node.hash());
-            prefetch(table.bucket(wanted.place));
+            table.prefetch(wanted.place);
         }
         count
     }
 
     /// Sorts them into the absent and the doubtful, and asks for what each will read next.
+    ///
+    /// # Safety
+    /// So many must have been gathered for this target.
     #[inline(always)]
-    fn sort(&mut self, Target { store, level, .. }: Target<'_>, count: usize) -> [usize; 2] {
+    unsafe fn sort(&mut self, Target { store, level, .. }: Target<'_>, count: usize) -> [usize; 2] {
         let (table, mut absent) = (store.table(level), 0);
         for (at, wanted) in self.wanted[..count].iter_mut().enumerate() {
-            let bucket = table.bucket(wanted.place);
+            // SAFETY: the caller's promise.
+            let bucket = unsafe { table.bucket(wanted.place) };
             let candidate = bucket.first_candidate(wanted.place.tag());
             wanted.candidate = Edge::to(candidate);
             // A search goes on from a full bucket to the next, which almost always lies beside it.
@@ -149,7 +159,7 @@ impl Reducer {
     }
 
     /// # Safety
-    /// As for [`Store::intern_at`].
+    /// As for [`reduce`](Self::reduce), whose block has been gathered and sorted.
     #[inline(always)]
     unsafe fn enter<const SHARED: bool>(
         &mut self,
@@ -159,6 +169,8 @@ impl Reducer {
         tally: &mut Tally,
     ) -> Result<(), Stop> {
         let (store, operators, level) = (target.store, target.operators, target.level);
+        // SAFETY: a wanted node's slot is one of the block's.
+        let answer = |slot, edge| unsafe { operators.set_edge_unchecked(slot, edge) };
         let (table, mut doubtful, mut next) = (store.table(level), doubtful, *cursor);
         for &at in &self.absent[..absent] {
             let Wanted {
@@ -172,12 +184,12 @@ impl Reducer {
                     store.intern_at::<SHARED>(level, node, cursor, &mut tally.nodes_visited)
                 }?;
                 (next, self.created) = (*cursor, self.created + u64::from(is_new));
-                operators.set_edge(slot, edge);
+                answer(slot, edge);
                 continue;
             }
             // SAFETY: the caller's promise, and the cursor is not spent.
             if unsafe { store.try_append::<SHARED>(table.bucket(place), place.tag(), node, next) } {
-                operators.set_edge(slot, Edge::to(next.0));
+                answer(slot, Edge::to(next.0));
                 next.0 += 1;
             } else {
                 self.doubtful[doubtful % BLOCK] = at;
@@ -203,7 +215,7 @@ impl Reducer {
                 }?;
                 (candidate, self.created) = (edge, self.created + u64::from(is_new));
             }
-            operators.set_edge(slot, candidate);
+            answer(slot, candidate);
         }
         tally.nodes_visited += found;
         Ok(())

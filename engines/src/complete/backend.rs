@@ -11,11 +11,14 @@ use bddtrace_ddi::{
 use rustc_hash::FxHashMap;
 
 use super::computed::ComputedTable;
+use super::operation::CompleteBdd;
 use super::quantify::Care;
 use super::reduced::Placed;
+use super::state::{Collector, Complete};
 use super::store::Store;
 use super::substitute::Image;
-use super::{Collector, Complete, CompleteBdd};
+use crate::common;
+use crate::owner::Owner;
 
 impl Open for Complete {
     const DESCRIPTION: Description = Description::new(
@@ -44,6 +47,7 @@ impl Open for Complete {
         // An entry of both computed tables takes 28 bytes, so this is under an eighth of the budget.
         let least_entries = (config.memory / 256).min(1 << 20);
         Ok(Self {
+            owner: Owner::default(),
             store: Store::new(config.memory - 28 * least_entries, node_limit),
             nands: ComputedTable::new(),
             others: ComputedTable::new(),
@@ -59,7 +63,7 @@ impl Open for Complete {
     }
 
     fn version(_: &Config) -> Result<String, OpenError> {
-        Ok(env!("CARGO_PKG_VERSION").to_owned())
+        common::version()
     }
 }
 
@@ -84,11 +88,11 @@ impl Backend for Complete {
     }
 
     fn duplicate(&mut self, f: &CompleteBdd) -> CompleteBdd {
-        self.handle(f.0)
+        self.handle(self.placed(f))
     }
 
     fn release(&mut self, f: CompleteBdd) {
-        if let Entry::Occupied(mut handles) = self.handles.entry(f.0.id) {
+        if let Entry::Occupied(mut handles) = self.handles.entry(self.placed(&f).id) {
             *handles.get_mut() -= 1;
             if *handles.get() == 0 {
                 handles.remove();
@@ -103,9 +107,10 @@ impl Backend for Complete {
     }
 
     fn node(&mut self, f: &CompleteBdd) -> Result<Node<CompleteBdd>> {
-        let top = self.skip_redundant(f.0.id, f.0.depth);
+        let f = self.placed(f);
+        let top = self.skip_redundant(f.id, f.depth);
         if top.depth == self.variable_count() {
-            return Ok(Node::Constant(f.0.id == self.root_constant(true).id));
+            return Ok(Node::Constant(f.id == self.root_constant(true).id));
         }
         let [low, high] = self.operation(|complete| {
             let depth = top.depth + 1;
@@ -121,7 +126,7 @@ impl Backend for Complete {
     }
 
     fn key(&mut self, f: &CompleteBdd) -> NodeKey {
-        NodeKey(f.0.id.0.into())
+        NodeKey(self.placed(f).id.0.into())
     }
 
     fn emulated(&mut self) -> &mut OperationSet {
@@ -141,20 +146,21 @@ impl Backend for Complete {
     fn nary(&mut self, op: NaryOp, operands: &[&CompleteBdd]) -> Result<CompleteBdd> {
         // Deep operands go first, so that their paths are completed only once.
         let mut operands = operands.to_vec();
-        operands.sort_by_key(|f| std::cmp::Reverse(f.0.depth));
+        operands.sort_by_key(|f| std::cmp::Reverse(self.placed(f).depth));
         match &operands[..] {
             [] => Ok(self.constant((op.plain() == BinaryOp::And) != op.is_negated())),
             [f] if op.is_negated() => self.not(f),
             [f] => Ok(self.duplicate(f)),
             [first, middle @ .., last] => self.function(|complete| {
+                let first = complete.placed(first);
                 let mut join = |op, sum, f: &CompleteBdd| {
-                    complete.aligned([sum, f.0], |complete, pair, depth| {
+                    complete.aligned([sum, complete.placed(f)], |complete, pair, depth| {
                         complete.binary(op, pair, depth)
                     })
                 };
                 let sum = middle
                     .iter()
-                    .try_fold(first.0, |sum, f| join(op.plain(), sum, f))?;
+                    .try_fold(first, |sum, f| join(op.plain(), sum, f))?;
                 join(op.binary(), sum, last)
             }),
         }
@@ -186,7 +192,9 @@ impl Backend for Complete {
     }
 
     fn cofactor(&mut self, f: &CompleteBdd, cube: &CompleteBdd) -> Result<CompleteBdd> {
-        let path = self.first_path(cube.0).filter(|path| path.is_only);
+        let path = self
+            .first_path(self.placed(cube))
+            .filter(|path| path.is_only);
         path.ok_or(OperandFault::NotACube)?;
         self.constrain(f, cube)
     }
@@ -205,12 +213,8 @@ impl Backend for Complete {
 
     fn rename(&mut self, f: &CompleteBdd, renaming: &Renaming) -> Result<CompleteBdd> {
         renaming.check(self.variable_count())?;
-        let pairs = renaming.pairs();
-        let image = |var| {
-            let found = pairs.binary_search_by_key(&var, |&(old, _)| old);
-            Image::Variable(found.map_or(var, |i| pairs[i].1))
-        };
-        self.function(|complete| complete.substitute(f.0, image))
+        let image = |var| Image::Variable(common::renamed(renaming, var));
+        self.function(|complete| complete.substitute(complete.placed(f), image))
     }
 
     fn compose(&mut self, f: &CompleteBdd, var: Var, g: &CompleteBdd) -> Result<CompleteBdd> {
@@ -224,43 +228,43 @@ impl Backend for Complete {
     ) -> Result<CompleteBdd> {
         fallback::check_substitution(map, self.variable_count())?;
         let images: FxHashMap<_, _> = (map.iter())
-            .map(|&(var, g)| (var, Image::Function(self.skip_redundant(g.0.id, g.0.depth))))
+            .map(|&(var, g)| (var, self.placed(g)))
+            .map(|(var, g)| (var, Image::Function(self.skip_redundant(g.id, g.depth))))
             .collect();
         let image = |var| images.get(&var).copied().unwrap_or(Image::Variable(var));
-        self.function(|complete| complete.substitute(f.0, image))
+        self.function(|complete| complete.substitute(complete.placed(f), image))
     }
 
     fn support(&mut self, f: &CompleteBdd) -> Result<CompleteBdd> {
-        let vars = self.reduced([f.0]).support();
+        let vars = self.reduced([self.placed(f)]).support();
         let literals: Vec<_> = vars.into_iter().map(|var| (var, true)).collect();
         self.function(|complete| complete.cube(&literals))
     }
 
     fn implies(&mut self, f: &CompleteBdd, g: &CompleteBdd) -> Result<bool> {
         let implication = self.apply(BinaryOp::Imp, f, g)?;
-        let holds = implication.0.id == self.root_constant(true).id;
+        let holds = self.placed(&implication).id == self.root_constant(true).id;
         self.release(implication);
         Ok(holds)
     }
 
     fn size(&mut self, f: &CompleteBdd, convention: Convention) -> Result<u64> {
-        Ok(self.reduced([f.0]).size(convention))
+        Ok(self.reduced([self.placed(f)]).size(convention))
     }
 
     fn sat_count(&mut self, f: &CompleteBdd) -> Result<BigUint> {
-        let mut counts = self.reduced([f.0]).sat_counts(self.variable_count());
-        Ok(counts.swap_remove(0))
+        common::sat_count(self, f)
     }
 
     fn one_sat(&mut self, f: &CompleteBdd) -> Result<CompleteBdd> {
-        match self.first_path(f.0) {
+        match self.first_path(self.placed(f)) {
             Some(path) => self.function(|complete| complete.cube(&path.literals)),
             None => Ok(self.constant(false)),
         }
     }
 
     fn snapshot(&mut self, roots: &[&CompleteBdd]) -> Result<Snapshot> {
-        Ok(self.reduced(roots.iter().map(|f| f.0)))
+        Ok(self.reduced(roots.iter().map(|f| self.placed(f))))
     }
 
     fn counters(&mut self) -> Counters {

@@ -2,7 +2,7 @@
 
 use super::store::Id;
 use crate::exchange::{hash_pair, memory};
-use crate::paged::region::prefetch;
+use crate::prefetch::prefetch;
 
 /// Results by `N` operands.
 #[derive(Debug)]

@@ -5,8 +5,9 @@
 
 use bddtrace_ddi::{BinaryOp, Result};
 
+use super::descend::descend;
+use super::state::Complete;
 use super::store::Id;
-use super::{Complete, descend};
 
 /// The operands as the computed table has them: in order, and a negation as `NAND(f, f)`.
 #[inline]

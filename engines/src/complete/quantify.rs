@@ -3,8 +3,9 @@
 
 use bddtrace_ddi::Result;
 
+use super::descend::descend;
+use super::state::Complete;
 use super::store::Id;
-use super::{Complete, descend};
 
 /// An operator that simplifies by a care set. Its number is its key in the computed table, where
 /// it stands in the place of a variable set.

@@ -3,8 +3,9 @@
 use bddtrace_ddi::{Link, Result, Snapshot, SnapshotBuilder, Var};
 use rustc_hash::FxHashMap;
 
+use super::descend::descend;
+use super::state::Complete;
 use super::store::Id;
-use super::{Complete, descend};
 
 /// A function as a node at some depth. It depends on no variable above.
 #[derive(Clone, Copy, Debug)]

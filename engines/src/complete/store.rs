@@ -3,7 +3,7 @@
 use bddtrace_ddi::{Error, Result, grown_count};
 
 use crate::exchange::{UniqueTable, hash_pair, memory};
-use crate::paged::region::prefetch;
+use crate::prefetch::prefetch;
 
 /// The node, its share of the unique table while that doubles, and of the computed tables.
 pub(super) const BYTES_PER_NODE: u64 = 64;

@@ -4,9 +4,10 @@
 use bddtrace_ddi::{Result, Var};
 use rustc_hash::FxHashMap;
 
+use super::descend::descend;
 use super::reduced::Placed;
+use super::state::Complete;
 use super::store::Id;
-use super::{Complete, descend};
 
 /// What takes the place of a variable.
 #[derive(Clone, Copy, Debug)]

@@ -6,12 +6,12 @@ mod sequential;
 use bddtrace_ddi::{Config, Description, OpenError};
 
 use crate::paged::problem::Step;
-use crate::paged::{Core, Edge, Options, Stop, Strategy, shared_options};
+use crate::paged::{Core, Edge, OpenStrategy, Options, Stop, Strategy, shared_options};
 pub use sequential::solve_within;
 
 pub struct DepthFirst;
 
-impl Strategy for DepthFirst {
+impl OpenStrategy for DepthFirst {
     const DESCRIPTION: Description = Description::new(
         "dfs",
         "Depth-first recursion with complement edges and a computed cache",
@@ -24,7 +24,9 @@ impl Strategy for DepthFirst {
     fn open(_config: &Config, _options: &Options) -> Result<Self, OpenError> {
         Ok(Self)
     }
+}
 
+impl Strategy for DepthFirst {
     fn solve(&mut self, core: &mut Core, step: Step) -> Result<Edge, Stop> {
         solve_within(core, step, u64::MAX)
     }

@@ -3,8 +3,8 @@
 use super::recursion::{self, Worker};
 use crate::paged::boolean::Solver;
 use crate::paged::problem::{Problem, Step};
-use crate::paged::region::prefetch;
 use crate::paged::{Core, Edge, Level, Node, Stop};
+use crate::prefetch::prefetch;
 
 /// The expansions between two chances for the cache to grow.
 const TENDING_INTERVAL: u64 = 512;

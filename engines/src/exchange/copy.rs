@@ -3,7 +3,8 @@
 use bddtrace_ddi::{Link, Result, Snapshot, SnapshotBuilder, Var};
 use rustc_hash::FxHashMap;
 
-use super::{Edge, Label, Member, NodeId, Nodes};
+use super::member::Member;
+use super::nodes::{Edge, Label, NodeId, Nodes};
 
 impl Nodes {
     /// Adds a snapshot's nodes. Gives a held edge for each root, and the nodes of each variable

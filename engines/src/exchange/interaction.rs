@@ -2,7 +2,8 @@
 
 use bddtrace_ddi::Var;
 
-use super::{Member, NodeId, Nodes};
+use super::member::Member;
+use super::nodes::{NodeId, Nodes};
 
 /// The matrix in factored form: for each variable, the set of roots that depend on it.
 ///

@@ -3,25 +3,12 @@
 use bddtrace_ddi::{Result, Var};
 
 use super::interaction::Interaction;
-use super::{Edge, Label, NodeId, Nodes, hash_pair};
+use super::member::Member;
+use super::nodes::{Edge, Label, NodeId, Nodes};
+use super::table::hash_pair;
 
 /// How many nodes ahead of its work a loop prefetches, for each pointer that it has to follow.
 pub(crate) const LOOKAHEAD: usize = 4;
-
-/// A node in the list of its level, with a copy of its children.
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct Member {
-    pub(crate) id: NodeId,
-    pub(crate) low: Edge,
-    pub(crate) high: Edge,
-}
-
-impl Member {
-    pub(super) fn of(nodes: &Nodes, id: NodeId) -> Self {
-        let [low, high] = nodes.children(id.edge());
-        Self { id, low, high }
-    }
-}
 
 /// A diagram whose order is being changed. Every function that is held keeps its edge.
 ///

@@ -6,12 +6,14 @@
 mod copy;
 mod interaction;
 mod levels;
+mod member;
 pub(crate) mod memory;
 mod nodes;
 mod pool;
 mod table;
 
-pub(crate) use levels::{LOOKAHEAD, Levels, Member};
+pub(crate) use levels::{LOOKAHEAD, Levels};
+pub(crate) use member::Member;
 pub(crate) use nodes::{Edge, Label, NodeId, Nodes};
 pub(crate) use pool::Pool;
 pub(crate) use table::{UniqueTable, hash_pair};

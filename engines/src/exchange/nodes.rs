@@ -5,7 +5,7 @@ use std::ops::{Index, IndexMut, Not};
 use bddtrace_ddi::{Error, Result, Var};
 
 use super::memory;
-use crate::paged::region::prefetch;
+use crate::prefetch::prefetch;
 
 /// A position in [`Nodes`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]

@@ -2,7 +2,10 @@
 
 use bddtrace_ddi::{Error, Result, Var, grown_count};
 
-use super::{Edge, Label, Levels, Member, NodeId, Nodes, UniqueTable, hash_pair};
+use super::levels::Levels;
+use super::member::Member;
+use super::nodes::{Edge, Label, NodeId, Nodes};
+use super::table::{UniqueTable, hash_pair};
 
 /// The node itself, its share of a table at the lowest load, and of an operation's work lists.
 const BYTES_PER_NODE: u64 = 96;

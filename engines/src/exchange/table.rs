@@ -1,7 +1,7 @@
 //! A unique table that leaves the nodes to its owner.
 
 use super::memory;
-use crate::paged::region::prefetch;
+use crate::prefetch::prefetch;
 
 /// The hash of a node's two children.
 #[inline]

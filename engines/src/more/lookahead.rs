@@ -1,6 +1,5 @@
 //! Prefetching for the loops of a shift, which know their nodes in advance. It changes no result.
 
-use super::synthesis::Shift;
 use crate::exchange::{LOOKAHEAD, Label, NodeId, Pool};
 
 /// Loads a node far ahead, and the children of a nearer one. `ahead` gives the node at a distance.
@@ -28,20 +27,5 @@ pub(super) fn exchange(pool: &Pool, waiting: &[NodeId], below: Label) {
         for grandchild in [f00, f01, f10, f11] {
             pool.nodes.prefetch(grandchild.node());
         }
-    }
-}
-
-/// Prepares the reduction of the last of the passed nodes.
-#[inline]
-pub(super) fn reduction(pool: &Pool, shift: &Shift) {
-    let ahead = |distance| shift.passed.iter().nth_back(distance).copied();
-    children(pool, ahead);
-    if let Some(node) = ahead(LOOKAHEAD).map(|id| pool.nodes[id]) {
-        let sign = !node.is_marked(false);
-        let [low, high] =
-            [node.low, node.high].map(|child| shift.quantified(pool, child.negated_if(sign)));
-        pool.prefetch_slot(node.label(), low, high);
-        pool.nodes.prefetch(low.node());
-        pool.nodes.prefetch(high.node());
     }
 }

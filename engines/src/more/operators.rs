@@ -2,7 +2,7 @@
 
 use bddtrace_ddi::{BinaryOp, Link, NaryOp, Result, Var};
 
-use super::More;
+use super::state::More;
 use crate::exchange::{Edge, Label};
 
 impl More {

@@ -9,7 +9,7 @@ use std::cmp::Reverse;
 use bddtrace_ddi::{OperandFault, Result};
 use rustc_hash::FxHashMap;
 
-use super::More;
+use super::state::More;
 use crate::exchange::{Edge, Label};
 
 /// A cofactor of the operand.

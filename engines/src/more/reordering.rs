@@ -6,7 +6,7 @@ use std::time::Instant;
 use bddtrace_ddi::{Error, Result, Var};
 use rustc_hash::FxHashSet;
 
-use super::More;
+use super::state::More;
 use crate::exchange::{Label, Levels};
 use crate::reorder::{self, Goal};
 

@@ -2,8 +2,12 @@
 
 use bddtrace_ddi::BinaryOp;
 
+use super::core::Core;
+use super::edge::Edge;
+use super::options::Kernel;
 use super::problem::Step;
-use super::{Core, Edge, Kernel, Stop, rules};
+use super::rules;
+use super::stop::Stop;
 
 /// Something that can find the result of a step.
 ///
@@ -22,7 +26,7 @@ pub trait Solver {
 
 /// Computes `second` from a temporary result.
 #[inline(always)]
-pub fn then<S: Solver>(
+pub fn then<S: Solver + ?Sized>(
     solver: &mut S,
     temporary: Edge,
     second: impl FnOnce(&mut S) -> Result<Edge, Stop>,
@@ -35,11 +39,11 @@ pub fn then<S: Solver>(
     result
 }
 
-fn nand<S: Solver>(solver: &mut S, f: Edge, g: Edge) -> Result<Edge, Stop> {
+fn nand<S: Solver + ?Sized>(solver: &mut S, f: Edge, g: Edge) -> Result<Edge, Stop> {
     solver.solve(rules::nand(&solver.core().store, f, g))
 }
 
-pub fn not<S: Solver>(solver: &mut S, f: Edge) -> Result<Edge, Stop> {
+pub fn not<S: Solver + ?Sized>(solver: &mut S, f: Edge) -> Result<Edge, Stop> {
     match solver.core().options.kernel {
         Kernel::Nand => nand(solver, f, f),
         _ => ite(solver, f, Edge::FALSE, Edge::TRUE),
@@ -47,7 +51,7 @@ pub fn not<S: Solver>(solver: &mut S, f: Edge) -> Result<Edge, Stop> {
 }
 
 /// Computes `second` from `f`, which is first negated if `negate` holds.
-fn with_literal<S: Solver>(
+fn with_literal<S: Solver + ?Sized>(
     solver: &mut S,
     f: Edge,
     negate: bool,
@@ -60,7 +64,7 @@ fn with_literal<S: Solver>(
     then(solver, not_f, |solver| second(solver, not_f))
 }
 
-pub fn ite<S: Solver>(solver: &mut S, f: Edge, g: Edge, h: Edge) -> Result<Edge, Stop> {
+pub fn ite<S: Solver + ?Sized>(solver: &mut S, f: Edge, g: Edge, h: Edge) -> Result<Edge, Stop> {
     match solver.core().options.kernel {
         Kernel::Specialised => solver.solve(rules::ite(f, g, h)),
         Kernel::Ite => solver.solve(rules::plain_ite(&solver.core().store, f, g, h)),
@@ -75,14 +79,19 @@ pub fn ite<S: Solver>(solver: &mut S, f: Edge, g: Edge, h: Edge) -> Result<Edge,
 }
 
 #[inline(always)]
-pub fn or<S: Solver>(solver: &mut S, f: Edge, g: Edge) -> Result<Edge, Stop> {
+pub fn or<S: Solver + ?Sized>(solver: &mut S, f: Edge, g: Edge) -> Result<Edge, Stop> {
     match solver.core().options.kernel {
         Kernel::Specialised => solver.solve(rules::or(f, g)),
         _ => apply(solver, BinaryOp::Or, f, g),
     }
 }
 
-pub fn apply<S: Solver>(solver: &mut S, op: BinaryOp, f: Edge, g: Edge) -> Result<Edge, Stop> {
+pub fn apply<S: Solver + ?Sized>(
+    solver: &mut S,
+    op: BinaryOp,
+    f: Edge,
+    g: Edge,
+) -> Result<Edge, Stop> {
     if solver.core().options.kernel == Kernel::Nand {
         return apply_by_nand(solver, op, f, g);
     }
@@ -98,7 +107,12 @@ pub fn apply<S: Solver>(solver: &mut S, op: BinaryOp, f: Edge, g: Edge) -> Resul
     })
 }
 
-fn apply_by_nand<S: Solver>(solver: &mut S, op: BinaryOp, f: Edge, g: Edge) -> Result<Edge, Stop> {
+fn apply_by_nand<S: Solver + ?Sized>(
+    solver: &mut S,
+    op: BinaryOp,
+    f: Edge,
+    g: Edge,
+) -> Result<Edge, Stop> {
     // Whether f, g and the result are negated around one NAND.
     let (not_f, not_g, not_result) = match op {
         BinaryOp::Xor | BinaryOp::Xnor => {
@@ -125,11 +139,16 @@ fn apply_by_nand<S: Solver>(solver: &mut S, op: BinaryOp, f: Edge, g: Edge) -> R
     }
 }
 
-pub fn rel_prod<S: Solver>(solver: &mut S, vars: Edge, f: Edge, g: Edge) -> Result<Edge, Stop> {
+pub fn rel_prod<S: Solver + ?Sized>(
+    solver: &mut S,
+    vars: Edge,
+    f: Edge,
+    g: Edge,
+) -> Result<Edge, Stop> {
     solver.solve(rules::rel_prod(&solver.core().store, f, g, vars))
 }
 
-pub fn forall<S: Solver>(solver: &mut S, vars: Edge, f: Edge) -> Result<Edge, Stop> {
+pub fn forall<S: Solver + ?Sized>(solver: &mut S, vars: Edge, f: Edge) -> Result<Edge, Stop> {
     let fails = with_literal(solver, f, true, |solver, not_f| {
         rel_prod(solver, vars, not_f, Edge::TRUE)
     })?;

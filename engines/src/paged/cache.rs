@@ -7,9 +7,11 @@ use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
 use super::collect::Marks;
+use super::edge::{Edge, spread};
 use super::problem::Key;
-use super::region::{Region, Zeroable, prefetch};
-use super::{Edge, Stop, spread};
+use super::region::{Region, Zeroable};
+use super::stop::Stop;
+use crate::prefetch::prefetch;
 
 pub const ENTRY_BYTES: u64 = 16;
 pub const MAX_ENTRIES: u64 = 1 << 32;
@@ -134,8 +136,8 @@ impl Cache {
     /// Looks a result up. Only an `EXACT` caller sees all of a complete cache.
     #[inline(always)]
     pub fn get<const EXACT: bool>(&self, key: Key) -> Option<Edge> {
-        // SAFETY: `spread` stays below `len`. Only `put_shared` writes through `&self`, and no
-        // engine uses both.
+        // SAFETY: `spread` stays below `len`. Whoever writes through `&self` has promised that
+        // no one is here.
         let entry = unsafe { *self.slot(key) };
         if entry.key == key {
             return Some(entry.result);
@@ -160,27 +162,35 @@ impl Cache {
         }
     }
 
+    /// # Safety
+    /// No thread may call [`get`](Self::get) meanwhile.
     #[inline(always)]
-    fn shared_entry(&self, key: Key) -> &AtomicU128 {
-        // SAFETY: the slot is in bounds and 16-byte aligned, and every access through `&self` is
-        // atomic.
+    unsafe fn shared_entry(&self, key: Key) -> &AtomicU128 {
+        // SAFETY: the slot is in bounds and 16-byte aligned, and every other access is atomic.
         unsafe { AtomicU128::from_ptr(self.slot(key).cast()) }
     }
 
     /// Like `get`, while other threads use the cache.
+    ///
+    /// # Safety
+    /// No thread may call [`get`](Self::get) meanwhile.
     #[inline(always)]
-    pub fn get_shared(&self, key: Key) -> Option<Edge> {
-        // SAFETY: an entry is 16 bytes of plain integers.
+    pub unsafe fn get_shared(&self, key: Key) -> Option<Edge> {
+        // SAFETY: the caller's promise, and an entry is 16 bytes of plain integers.
         let entry: Entry = unsafe { std::mem::transmute(self.shared_entry(key).load(Acquire)) };
         (entry.key == key).then_some(entry.result)
     }
 
     /// Like `put`, while other threads use the cache.
+    ///
+    /// # Safety
+    /// No thread may call [`get`](Self::get) meanwhile.
     #[inline(always)]
-    pub fn put_shared(&self, key: Key, result: Edge) {
+    pub unsafe fn put_shared(&self, key: Key, result: Edge) {
         // SAFETY: an entry is 16 bytes of plain integers.
         let bits: u128 = unsafe { std::mem::transmute(Entry { key, result }) };
-        self.shared_entry(key).store(bits, Release);
+        // SAFETY: the caller's promise.
+        unsafe { self.shared_entry(key) }.store(bits, Release);
     }
 
     pub fn clear(&mut self) {

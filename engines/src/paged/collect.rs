@@ -12,9 +12,9 @@ use std::sync::atomic::Ordering::Relaxed;
 
 use rayon::prelude::*;
 
-use super::store::PAGE_NODES;
+use super::edge::{Edge, Level, Node};
+use super::store::{Cursor, PAGE_NODES, Store};
 use super::vector::with_best_instructions;
-use super::{Cursor, Edge, Level, Node, Store};
 
 const PAGE_WORDS: usize = PAGE_NODES / 64;
 /// Fewer pages than this are not worth sharing between threads.
@@ -151,6 +151,7 @@ impl Marks {
 
     /// Frees every unmarked node. All edges outside the store must then be forwarded.
     pub fn compact(&mut self, store: &mut Store, parallel: bool) {
+        assert_eq!(self.pages, store.node_pages(), "the marks are this store's");
         let survivors = self.assign_places();
         store.shrink_to(&survivors);
         let store = &*store;

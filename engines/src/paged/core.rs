@@ -2,29 +2,14 @@
 
 use std::sync::{Mutex, MutexGuard};
 
-use bddtrace_ddi::OpenError;
-
 use super::cache::{Cache, ENTRY_BYTES, MAX_ENTRIES};
+use super::edge::Edge;
 use super::live::Live;
+use super::options::{CacheSize, Options};
+use super::stop::Stop;
+use super::store::Store;
 use super::substitution::Substitution;
-use super::{CacheSize, Edge, Options, Store, Tally};
-
-/// Why an operation was abandoned.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Stop {
-    /// The memory budget is used up.
-    Memory,
-    /// The nodes held have reached [`Store::ceiling`].
-    Ceiling,
-    /// The operation has used the steps that it was allowed.
-    Steps,
-}
-
-impl From<Stop> for OpenError {
-    fn from(_: Stop) -> Self {
-        Self::Memory
-    }
-}
+use super::tally::Tally;
 
 const FIRST_CACHE_ENTRIES: u64 = 1 << 14;
 /// Up to this size the cache follows the work and not the nodes, since model checkers reuse far

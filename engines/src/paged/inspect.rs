@@ -3,7 +3,9 @@
 use bddtrace_ddi::{Convention, Link, Snapshot, SnapshotBuilder, Var};
 use rustc_hash::FxHashMap;
 
-use super::{Edge, Level, Node, Stop, Store};
+use super::edge::{Edge, Level, Node};
+use super::stop::Stop;
+use super::store::Store;
 
 /// A reusable set of visited edges, one bit each.
 #[derive(Default)]

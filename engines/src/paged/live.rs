@@ -5,7 +5,8 @@
 
 use std::collections::VecDeque;
 
-use super::{Edge, Store};
+use super::edge::Edge;
+use super::store::Store;
 
 #[derive(Debug, Default)]
 pub struct Live {

@@ -1,63 +1,24 @@
 //! Running top-level operations: when to collect and reorder, and retrying what was abandoned.
 
-use std::sync::Arc;
 use std::time::{Duration, Instant};
 
-use bddtrace_ddi::{
-    Config, Counters, Description, Error, OpenError, OperationSet, ReorderMethod, Result, Settings,
-    Var,
-};
+use bddtrace_ddi::{Config, Error, OpenError, OperationSet, ReorderMethod, Result, Var};
 use rustc_hash::FxHashMap;
 
 use super::boolean::Solver;
 use super::collect::Marks;
+use super::core::Core;
+use super::edge::{Edge, Level};
 use super::inspect::{self, Walker};
-use super::options::Gc;
+use super::options::{Gc, Options};
 use super::problem::Step;
 use super::roots::{Handle, Roots};
+use super::stack::with_stack;
+use super::stop::Stop;
+use super::store::Store;
+use super::strategy::{OpenStrategy, Strategy};
 use super::substitution::Substitution;
-use super::team::Team;
-use super::{Core, Edge, Level, Options, Stop, Store};
 use crate::reorder::{Goal, Trigger, reorder};
-
-/// An order of evaluating subproblems: all that tells `dfs`, `bfs` and `parallel` apart.
-pub trait Strategy: Sized + Send {
-    const DESCRIPTION: Description;
-    /// Whether threads share the computed cache, which then does not track its occupancy.
-    const SHARES_CACHE: bool = false;
-
-    /// The threads that it will work on.
-    fn threads(_config: &Config) -> Result<usize, OpenError> {
-        Ok(1)
-    }
-
-    fn open(config: &Config, options: &Options) -> Result<Self, OpenError>;
-
-    /// Finds a step's result, and holds it where references are counted.
-    fn solve(&mut self, core: &mut Core, step: Step) -> Result<Edge, Stop>;
-
-    /// Its threads, which the collector uses too.
-    fn team(&self) -> Option<&Arc<Team>> {
-        None
-    }
-
-    /// Nodes have moved, and pages have been taken back.
-    fn nodes_moved(&mut self) {}
-
-    /// Memory has run out. Says whether the strategy gave some up, or will now need less.
-    fn economise(&mut self, _core: &mut Core) -> bool {
-        false
-    }
-
-    fn report(&self, _counters: &mut Counters, _settings: &mut Settings) {}
-}
-
-/// Runs `work` with stack enough for a recursion through every level.
-pub fn with_stack<R>(levels: u32, work: impl FnOnce() -> R) -> R {
-    // A substitution nests one recursion in another, and unoptimised frames are large.
-    let bytes = (64 << 10) + 2048 * levels as usize;
-    stacker::maybe_grow(bytes, 2 * bytes, work)
-}
 
 /// What happens between operations.
 #[derive(Default)]
@@ -79,9 +40,10 @@ pub(super) struct History {
 
 /// A BDD manager on paged storage. Use it as [`Dfs`](crate::Dfs), [`Bfs`](crate::Bfs) or
 /// [`Parallel`](crate::Parallel).
-pub struct Manager<S> {
+///
+/// A method that is given a handle of another manager panics.
+pub struct Manager<S: ?Sized> {
     pub(super) core: Core,
-    pub(crate) strategy: S,
     pub(super) roots: Roots,
     /// Each level's variable.
     pub(super) order: Vec<Var>,
@@ -98,9 +60,14 @@ pub struct Manager<S> {
     pub(super) walker: Walker,
     pub(super) history: History,
     pub(super) emulated: OperationSet,
+    pub(super) strategy: S,
 }
 
-impl<S: Strategy> Solver for Manager<S> {
+/// A manager of any strategy. All that a manager does is written for this one type, so it is
+/// compiled once, in this crate.
+pub(super) type Engine = Manager<dyn Strategy>;
+
+impl Solver for Engine {
     fn core(&self) -> &Core {
         &self.core
     }
@@ -125,7 +92,7 @@ impl<S: Strategy> Solver for Manager<S> {
     }
 }
 
-impl<S: Strategy> Manager<S> {
+impl<S: OpenStrategy> Manager<S> {
     pub(super) fn new(config: &Config) -> Result<Self, OpenError> {
         config.check_keys(&S::DESCRIPTION)?;
         let options = Options::read(config, S::threads(config)?)?;
@@ -146,7 +113,9 @@ impl<S: Strategy> Manager<S> {
             emulated: OperationSet::default(),
         })
     }
+}
 
+impl Engine {
     /// A handle for an edge that comes with a hold.
     pub(super) fn adopt(&mut self, edge: Edge) -> Handle {
         let (handle, is_first) = self.roots.acquire(edge);

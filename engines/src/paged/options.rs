@@ -4,6 +4,7 @@ use bddtrace_ddi::{Config, OpenError, Settings, parse_size};
 
 use super::cache::MAX_ENTRIES;
 use super::region::addressable;
+use super::store::Store;
 use super::team::Team;
 
 /// The documentation of an engine's own options followed by the shared ones.
@@ -137,6 +138,7 @@ impl Options {
             .unwrap_or(collectors[0].1);
         let death_row = config.number("death-row", 0..=1 << 24)?.unwrap_or(256);
         let reserved = RESERVED + RESERVED_BY_THREAD * MAX_LANES.min(threads as u64);
+        let besides = Team::address_space(threads) + 2 * Store::FIXED_ADDRESS_SPACE;
         Ok(Self {
             kernel: config.choice("kernel", kernels)?.unwrap_or(kernels[0].1),
             complement,
@@ -153,7 +155,7 @@ impl Options {
             node_limit: config
                 .parsed("nodes", "a number or unlimited", limit)?
                 .flatten(),
-            memory: addressable(config.memory, reserved, Team::address_space(threads)),
+            memory: addressable(config.memory, reserved, besides),
             threads,
             profile: config.profile,
         })

@@ -1,6 +1,6 @@
 //! Subproblems, and their form as keys of the computed cache.
 
-use super::{Edge, mix};
+use super::edge::{Edge, mix};
 
 /// What a subproblem computes from its operands `f`, `g` and `h`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

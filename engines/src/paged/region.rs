@@ -1,10 +1,11 @@
 //! Address space that is reserved once, never moves, and is backed by huge pages when touched.
 
+use std::alloc::Layout;
 use std::marker::PhantomData;
 
 use memmap2::{MmapMut, MmapOptions};
 
-use super::Stop;
+use super::stop::Stop;
 
 const HUGE_PAGE: usize = 2 << 20;
 /// A region's first page is touched when it is made, if it is at most one part in so many. Packages
@@ -37,7 +38,7 @@ unsafe impl<T: Sync> Sync for Region<T> {}
 
 impl<T: Zeroable> Region<T> {
     pub fn new(len: usize) -> Result<Self, Stop> {
-        let bytes = len * size_of::<T>();
+        let bytes = Layout::array::<T>(len).map_err(|_| Stop::Memory)?.size();
         let mut map = MmapOptions::new()
             .len(bytes + 2 * HUGE_PAGE)
             .no_reserve_swap()
@@ -66,8 +67,18 @@ impl<T: Zeroable> Region<T> {
     /// The address of an element. It may be used only if `index < len`.
     #[inline(always)]
     pub fn address(&self, index: usize) -> *mut T {
-        debug_assert!(index <= self.len);
         self.start.wrapping_add(index)
+    }
+
+    /// One element. Other threads may write others meanwhile.
+    #[inline(always)]
+    pub fn read(&self, index: usize) -> T
+    where
+        T: Copy,
+    {
+        assert!(index < self.len);
+        // SAFETY: the index is in bounds, and whoever writes has promised that no one reads.
+        unsafe { *self.address(index) }
     }
 
     pub fn len(&self) -> usize {
@@ -92,38 +103,13 @@ impl<T: Zeroable> Region<T> {
     /// Their values are then zero or as they were.
     pub fn trim(&mut self, from: usize) {
         let offset = self.start.addr() - self.map.as_ptr().addr();
-        let first = offset + (from * size_of::<T>()).next_multiple_of(HUGE_PAGE);
+        let first = offset + (from.min(self.len) * size_of::<T>()).next_multiple_of(HUGE_PAGE);
         let advice = memmap2::UncheckedAdvice::DontNeed;
         // SAFETY: the range lies in our private mapping, nothing borrows it, and zeros are valid.
         let _ = unsafe {
             self.map
                 .unchecked_advise_range(advice, first, self.map.len() - first)
         };
-    }
-}
-
-/// Starts loading the cache line at `address`, which need not be valid. It goes to the second-level
-/// cache, which can wait for more lines at once than the first.
-#[inline(always)]
-pub fn prefetch<T>(address: *const T) {
-    #[cfg(target_arch = "x86_64")]
-    // SAFETY: a prefetch never faults and changes no value.
-    unsafe {
-        std::arch::x86_64::_mm_prefetch::<{ std::arch::x86_64::_MM_HINT_T1 }>(address.cast());
-    }
-    #[cfg(target_arch = "aarch64")]
-    // SAFETY: a prefetch never faults and changes no value.
-    unsafe {
-        std::arch::asm!("prfm pldl2keep, [{0}]", in(reg) address, options(nostack, preserves_flags));
-    }
-    let _ = address;
-}
-
-/// Starts loading so many items. The processor is slow to notice a short run by itself.
-#[inline(always)]
-pub fn prefetch_run<T>(first: *const T, count: usize) {
-    for line in 0..(count * size_of::<T>()).div_ceil(64) {
-        prefetch(first.cast::<u8>().wrapping_add(64 * line));
     }
 }
 

@@ -1,14 +1,15 @@
-//! A manager's counters.
+//! A manager's counters and settings.
 
 use std::hint::black_box;
 use std::sync::LazyLock;
 use std::time::Instant;
 
-use bddtrace_ddi::{Counter, Counters, Settings};
+use bddtrace_ddi::{Counter, Counters, Description, Settings};
 
-use super::options::Gc;
+use super::edge::{Edge, Node};
+use super::manager::Engine;
+use super::options::{CacheSize, Gc};
 use super::problem::{Kind, Problem};
-use super::{CacheSize, Edge, Manager, Node, Strategy};
 
 /// The seconds that hashing a node takes, and hashing a cache key.
 static HASH_SECONDS: LazyLock<[f64; 2]> = LazyLock::new(|| {
@@ -33,8 +34,8 @@ fn hash_seconds(hash: impl Fn(Edge, Edge) -> u64) -> f64 {
     start.elapsed().as_secs_f64() / f64::from(ROUNDS)
 }
 
-impl<S: Strategy> Manager<S> {
-    pub(super) fn report(&mut self) -> Counters {
+impl Engine {
+    pub(super) fn counters(&mut self) -> Counters {
         let mut counters = Counters::default();
         let (core, history) = (&mut self.core, &self.history);
         core.rebalance();
@@ -77,7 +78,7 @@ impl<S: Strategy> Manager<S> {
         if core.options.profile {
             counters.set(Counter::NodeHashSeconds, HASH_SECONDS[0]);
             counters.set(Counter::CacheHashSeconds, HASH_SECONDS[1]);
-            if !S::SHARES_CACHE {
+            if !self.strategy.shares_cache() {
                 let (actual, expected) = core.cache.occupancy();
                 counters.set(Counter::CacheOccupancy, actual);
                 counters.set(Counter::CacheOccupancyExpected, expected);
@@ -93,5 +94,14 @@ impl<S: Strategy> Manager<S> {
         }
         self.strategy.report(&mut counters, &mut Settings::new());
         counters
+    }
+
+    /// The values of the options that `description` lists.
+    pub(super) fn settings(&self, description: &Description) -> Settings {
+        let mut settings = self.core.options.settings();
+        settings.retain(|key, _| description.options.iter().any(|option| option.key == key));
+        self.strategy
+            .report(&mut Counters::default(), &mut settings);
+        settings
     }
 }

@@ -4,18 +4,12 @@ use std::collections::hash_map::Entry;
 
 use rustc_hash::FxHashMap;
 
-use super::Edge;
+use super::edge::Edge;
+use crate::owner::{Owned, Owner};
 
-/// An owned reference to a function of a [`Manager`](super::Manager).
+/// An owned reference to a function of a [`Manager`](crate::Manager).
 #[derive(Debug)]
-pub struct Handle(u32);
-
-impl Handle {
-    /// Equal functions share a slot.
-    pub(super) fn slot(&self) -> u32 {
-        self.0
-    }
-}
+pub struct Handle(Owned<u32>);
 
 #[derive(Clone, Copy)]
 struct Root {
@@ -27,26 +21,39 @@ struct Root {
 
 #[derive(Default)]
 pub struct Roots {
+    owner: Owner,
     slots: Vec<Root>,
     free: Vec<u32>,
     by_edge: FxHashMap<Edge, u32>,
 }
 
 impl Roots {
+    /// Equal functions share a slot.
+    #[inline]
+    pub fn slot(&self, handle: &Handle) -> u32 {
+        self.owner.read(&handle.0)
+    }
+
+    #[inline]
+    fn root(&mut self, handle: &Handle) -> &mut Root {
+        let slot = self.slot(handle);
+        &mut self.slots[slot as usize]
+    }
+
     #[inline]
     pub fn edge(&self, handle: &Handle) -> Edge {
-        self.slots[handle.0 as usize].edge
+        self.slots[self.slot(handle) as usize].edge
     }
 
     pub fn known_variable_set(&mut self, handle: &Handle) -> &mut bool {
-        &mut self.slots[handle.0 as usize].is_variable_set
+        &mut self.root(handle).is_variable_set
     }
 
     /// A handle to the edge, and whether it is the only one.
     pub fn acquire(&mut self, edge: Edge) -> (Handle, bool) {
         let vacancy = match self.by_edge.entry(edge) {
             Entry::Occupied(slot) => {
-                let handle = Handle(*slot.get());
+                let handle = Handle(self.owner.issue(*slot.get()));
                 return (self.duplicate(&handle), false);
             }
             Entry::Vacant(vacancy) => vacancy,
@@ -61,25 +68,25 @@ impl Roots {
             self.slots.len() as u32 - 1
         });
         self.slots[slot as usize] = root;
-        (Handle(*vacancy.insert(slot)), true)
+        (Handle(self.owner.issue(*vacancy.insert(slot))), true)
     }
 
     pub fn duplicate(&mut self, handle: &Handle) -> Handle {
-        self.slots[handle.0 as usize].handles += 1;
-        Handle(handle.0)
+        self.root(handle).handles += 1;
+        Handle(self.owner.issue(self.slot(handle)))
     }
 
     /// Gives the edge if this was the last handle to it.
     pub fn release(&mut self, handle: Handle) -> Option<Edge> {
-        let root = &mut self.slots[handle.0 as usize];
+        let slot = self.slot(&handle);
+        let root = &mut self.slots[slot as usize];
         root.handles -= 1;
         if root.handles > 0 {
             return None;
         }
         self.by_edge.remove(&root.edge);
-        self.free.push(handle.0);
-        // A handle of another manager may name this slot, and must not find a stale edge here.
-        Some(std::mem::replace(&mut root.edge, Edge::TRUE))
+        self.free.push(slot);
+        Some(root.edge)
     }
 
     /// Each function that is held, once.

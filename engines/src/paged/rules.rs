@@ -1,9 +1,11 @@
 //! The terminal cases, normal forms and Shannon expansion of each kind of problem. Every order of
 //! evaluation applies these same rules.
 
+use super::core::Core;
+use super::edge::{Edge, Level};
 use super::problem::{Kind, Problem, Step};
+use super::store::Store;
 use super::substitution::Image;
-use super::{Core, Edge, Level, Store};
 
 #[inline(always)]
 fn open(kind: Kind, f: Edge, g: Edge, h: Edge) -> Step {

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::{Edge, Level};
+use super::edge::{Edge, Level};
 
 /// What takes the place of a variable.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

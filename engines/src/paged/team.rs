@@ -50,7 +50,7 @@ impl Team {
     }
 
     /// Runs `client` on one thread of the pool while the others look for work.
-    pub fn host<R: Send>(&self, client: impl FnOnce() -> R + Send) -> R {
+    pub fn host(&self, client: &mut (dyn FnMut() + Send)) {
         if self.0.current_thread_index().is_some() {
             return client();
         }
@@ -58,24 +58,18 @@ impl Team {
         let finished = AtomicBool::new(false);
         // A thread that began to poll in the middle of a task would never return to it.
         let all_idle = Barrier::new(self.threads());
-        let results = self.0.broadcast(|_| {
+        self.0.broadcast(|_| {
             let client = client
                 .lock()
                 .expect("taking the client cannot panic")
                 .take();
             all_idle.wait();
             let Some(client) = client else {
-                help_until(|| finished.load(Acquire));
-                return None;
+                return help_until(|| finished.load(Acquire));
             };
             let _finish = SetOnDrop(&finished);
-            Some(client())
+            client();
         });
-        results
-            .into_iter()
-            .flatten()
-            .next()
-            .expect("one thread ran the client")
     }
 }
 

@@ -10,6 +10,7 @@ use std::sync::atomic::{AtomicU32, AtomicU64};
 
 use super::edge::spread;
 use super::region::{Region, Zeroable};
+use crate::prefetch::prefetch;
 
 pub const BUCKET_SLOTS: usize = 12;
 pub const PAGE_BUCKETS: usize = 32;
@@ -177,10 +178,17 @@ impl<'a> Table<'a> {
         }
     }
 
+    /// # Safety
+    /// The place must be this table's. A bounds check would be paid three times for each node.
     #[inline(always)]
-    pub fn bucket(self, place: Place) -> &'a Bucket {
-        // SAFETY: a place is 0 or comes from a probe, whose buckets lie in the region.
+    pub unsafe fn bucket(self, place: Place) -> &'a Bucket {
+        // SAFETY: the table's buckets lie in the region.
         unsafe { &*self.buckets.address(place.bucket as usize) }
+    }
+
+    #[inline(always)]
+    pub fn prefetch(self, place: Place) {
+        prefetch(self.buckets.address(place.bucket as usize));
     }
 
     /// Adds a node that is known to be absent, while no other thread uses the table.

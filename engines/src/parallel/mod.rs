@@ -13,7 +13,7 @@ use bddtrace_ddi::{Config, Counter, Counters, Description, OpenError, Settings};
 
 use crate::paged::problem::Step;
 use crate::paged::team::Team;
-use crate::paged::{CacheSize, Core, Edge, Options, Stop, Strategy, shared_options};
+use crate::paged::{CacheSize, Core, Edge, OpenStrategy, Options, Stop, Strategy, shared_options};
 use worker::Locals;
 
 pub struct WorkStealing {
@@ -21,7 +21,7 @@ pub struct WorkStealing {
     locals: Locals,
 }
 
-impl Strategy for WorkStealing {
+impl OpenStrategy for WorkStealing {
     const DESCRIPTION: Description = Description::new(
         "parallel",
         "Depth-first recursion shared between threads by work stealing",
@@ -29,8 +29,6 @@ impl Strategy for WorkStealing {
             "threads": "the number of threads; default all cores",
         },
     );
-
-    const SHARES_CACHE: bool = true;
 
     fn threads(config: &Config) -> Result<usize, OpenError> {
         let cores = || std::thread::available_parallelism().map_or(1, usize::from);
@@ -52,7 +50,9 @@ impl Strategy for WorkStealing {
             locals: Locals::new(options.threads),
         })
     }
+}
 
+impl Strategy for WorkStealing {
     fn solve(&mut self, core: &mut Core, step: Step) -> Result<Edge, Stop> {
         self.team
             .install(|| worker::solve(core, &mut self.locals, step))
@@ -60,6 +60,10 @@ impl Strategy for WorkStealing {
 
     fn team(&self) -> Option<&Arc<Team>> {
         Some(&self.team)
+    }
+
+    fn shares_cache(&self) -> bool {
+        true
     }
 
     fn nodes_moved(&mut self) {

@@ -162,6 +162,12 @@ impl<'a, const EXACT: bool> Shared<'a, EXACT> {
         unsafe { &mut *self.local.get() }
     }
 
+    #[inline(always)]
+    fn cached(&self, problem: Problem) -> Option<Edge> {
+        // SAFETY: the operation has the core, and its workers use only the shared methods.
+        unsafe { self.core().cache.get_shared(problem.key()) }
+    }
+
     /// Changes the core while the other threads wait.
     fn alone<R>(&mut self, change: impl FnOnce(&mut Core) -> R) -> R {
         let operation = self.operation;
@@ -212,7 +218,8 @@ impl<'a, const EXACT: bool> Shared<'a, EXACT> {
     #[cold]
     fn next_page(&mut self, level: Level) -> Result<Cursor, Stop> {
         loop {
-            if let Some(cursor) = self.core().store.open_page(level)? {
+            // SAFETY: workers read only nodes that they have found or made.
+            if let Some(cursor) = unsafe { self.core().store.open_page(level) }? {
                 return Ok(cursor);
             }
             self.alone(|core| core.store.reserve(level, 1, 0, None))?;
@@ -271,7 +278,7 @@ impl<'a, const EXACT: bool> Shared<'a, EXACT> {
 
     /// Solves a problem whose first lookup has been counted already.
     fn finish(&mut self, problem: Problem) -> Result<Edge, Stop> {
-        let Some(edge) = self.core().cache.get_shared(problem.key()) else {
+        let Some(edge) = self.cached(problem) else {
             return recursion::expand(self, problem);
         };
         self.local().tally.hits[problem.kind as usize] += 1;
@@ -355,7 +362,7 @@ impl<const EXACT: bool> Worker for Shared<'_, EXACT> {
 
     #[inline(always)]
     fn look_up(&mut self, problem: Problem) -> Option<Edge> {
-        let result = self.core().cache.get_shared(problem.key());
+        let result = self.cached(problem);
         self.local().tally.look_up(problem.kind, result.is_some());
         result
     }
@@ -363,7 +370,8 @@ impl<const EXACT: bool> Worker for Shared<'_, EXACT> {
     #[inline(always)]
     fn remember(&mut self, problem: Problem, result: Edge) {
         self.local().insertions += 1;
-        self.core().cache.put_shared(problem.key(), result);
+        // SAFETY: as in `cached`.
+        unsafe { self.core().cache.put_shared(problem.key(), result) };
     }
 
     #[inline(always)]

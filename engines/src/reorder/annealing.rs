@@ -5,7 +5,7 @@ use std::ops::Range;
 
 use bddtrace_ddi::Result;
 
-use super::Best;
+use super::best::Best;
 use super::sift::{self, MOST_EXCHANGES, has_outgrown};
 use crate::exchange::Levels;
 

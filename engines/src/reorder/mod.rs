@@ -4,6 +4,7 @@
 //! of its live nodes; one built on the exchange pool calls [`pursue`] in place.
 
 mod annealing;
+mod best;
 mod exact;
 mod group;
 mod sift;
@@ -101,37 +102,5 @@ pub(crate) fn search(
         ReorderMethod::Annealing => annealing::anneal(levels, range),
         ReorderMethod::Exact => exact::minimise(levels, range),
         _ => Err(Error::Unsupported(Operation::Reorder)),
-    }
-}
-
-/// The best order seen so far for a range of levels.
-struct Best {
-    size: usize,
-    top: usize,
-    order: Vec<Var>,
-}
-
-impl Best {
-    fn new(levels: &Levels<'_>, range: Range<usize>) -> Self {
-        Self {
-            size: levels.size(),
-            top: range.start,
-            order: levels.order()[range].to_vec(),
-        }
-    }
-
-    /// Takes the present order if it is better.
-    fn consider(&mut self, levels: &Levels<'_>) {
-        if levels.size() < self.size {
-            *self = Self::new(levels, self.top..self.top + self.order.len());
-        }
-    }
-
-    /// Returns to the best order if the present one is worse.
-    fn restore(&self, levels: &mut Levels<'_>) -> Result<()> {
-        if levels.size() > self.size {
-            levels.arrange(self.top, &self.order)?;
-        }
-        Ok(())
     }
 }

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use bddtrace_ddi::Result;
 
-use super::Best;
+use super::best::Best;
 use super::sift::Sifter;
 use crate::exchange::{Label, Levels};
 

@@ -5,7 +5,7 @@ use std::ops::Range;
 
 use bddtrace_ddi::Result;
 
-use super::Best;
+use super::best::Best;
 use crate::exchange::Levels;
 
 pub(super) fn permute(levels: &mut Levels<'_>, range: Range<usize>, width: usize) -> Result<()> {

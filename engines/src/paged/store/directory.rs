@@ -1,6 +1,29 @@
-//! Which pages are in use, and by which level.
+//! Pages: their size, how many a table needs, and which are in use by which level.
 
-use super::PAGE_BYTES;
+use crate::paged::unique::{BUCKET_SLOTS, PAGE_BUCKETS};
+
+pub const PAGE_NODES: usize = 256;
+/// The size of a page of nodes, and of a page of buckets.
+pub(super) const PAGE_BYTES: u64 = 2048;
+/// Edges have 30 bits for the index.
+pub(super) const MAX_PAGES: u64 = (1 << 30) / PAGE_NODES as u64;
+
+/// The next free place in a page that someone is filling, or no place.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Cursor(pub u32);
+
+impl Cursor {
+    #[inline(always)]
+    pub fn is_spent(self) -> bool {
+        self.room() == 0
+    }
+
+    /// The places that are left.
+    #[inline(always)]
+    pub fn room(self) -> usize {
+        self.0.wrapping_neg() as usize % PAGE_NODES
+    }
+}
 
 /// Hands out page numbers, lowest first when none has come back.
 #[derive(Default)]
@@ -35,4 +58,22 @@ impl Directory {
     pub fn bytes(&self) -> u64 {
         (u64::from(self.node_pool.touched) + u64::from(self.bucket_pool.touched)) * PAGE_BYTES
     }
+}
+
+/// The fewest pages of a table for `node_pages`, which is then two thirds full. In a fuller one,
+/// too many searches go on to a second bucket.
+pub(super) fn tight_table_pages(node_pages: usize) -> usize {
+    (3 * node_pages * PAGE_NODES)
+        .div_ceil(2 * PAGE_BUCKETS * BUCKET_SLOTS)
+        .max(1)
+}
+
+pub(super) fn table_holds(table_pages: usize, node_pages: usize) -> bool {
+    table_pages >= tight_table_pages(node_pages)
+}
+
+/// The size of a new table for `node_pages`. It leaves less room to grow where memory counts.
+pub(super) fn table_pages_for(node_pages: usize) -> usize {
+    const LARGE: usize = 1 << 12;
+    tight_table_pages(2 * node_pages.min(LARGE) + node_pages.saturating_sub(LARGE) * 4 / 3)
 }

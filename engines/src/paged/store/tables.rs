@@ -2,32 +2,32 @@
 
 use std::hint::select_unpredictable;
 
-use super::{Cursor, PAGE_NODES, Store};
-use crate::paged::region::{prefetch, prefetch_run};
+use super::directory::{Cursor, PAGE_NODES, table_holds, table_pages_for, tight_table_pages};
+use super::pages::Store;
+use crate::paged::edge::{Edge, Level};
+use crate::paged::stop::Stop;
 use crate::paged::team::Team;
-use crate::paged::unique::{BUCKET_SLOTS, PAGE_BUCKETS, Place};
+use crate::paged::unique::{PAGE_BUCKETS, Place};
 use crate::paged::vector::with_best_instructions;
-use crate::paged::{Edge, Level, Stop};
-
-/// The fewest pages of a table for `node_pages`, which is then two thirds full. In a fuller one,
-/// too many searches go on to a second bucket.
-fn tight_table_pages(node_pages: usize) -> usize {
-    (3 * node_pages * PAGE_NODES)
-        .div_ceil(2 * PAGE_BUCKETS * BUCKET_SLOTS)
-        .max(1)
-}
-
-pub(super) fn table_holds(table_pages: usize, node_pages: usize) -> bool {
-    table_pages >= tight_table_pages(node_pages)
-}
-
-/// The size of a new table for `node_pages`. It leaves less room to grow where memory counts.
-fn table_pages_for(node_pages: usize) -> usize {
-    const LARGE: usize = 1 << 12;
-    tight_table_pages(2 * node_pages.min(LARGE) + node_pages.saturating_sub(LARGE) * 4 / 3)
-}
+use crate::prefetch::prefetch_run;
 
 impl Store {
+    /// Adds empty levels at the bottom.
+    pub fn add_levels(&mut self, count: u32) -> Result<(), Stop> {
+        let directory = self.directory();
+        self.afford(&directory, &directory.bucket_pool, count as usize)?;
+        drop(directory);
+        for _ in 0..count {
+            let level = Level(self.levels());
+            self.directory().node_pages.push(Vec::new());
+            self.cursors.push(Cursor::default());
+            self.tables.push(Vec::new());
+            self.resize_table(level, 1);
+            self.table(level).clear(0..PAGE_BUCKETS);
+        }
+        Ok(())
+    }
+
     /// Rebuilds a level's table if it has no room for so many more `pages`, expecting `extra` more
     /// nodes in all.
     pub fn reserve(
@@ -74,13 +74,15 @@ impl Store {
     }
 
     /// Changes the number of a table's pages, which leaves it in need of a [`rehash`](Self::rehash).
-    pub(super) fn resize_table(&mut self, level: Level, pages: usize) {
+    fn resize_table(&mut self, level: Level, pages: usize) {
         let pool = &mut self
             .directory
             .get_mut()
             .expect("the directory is not poisoned")
             .bucket_pool;
         let table = &mut self.tables[level.index()];
+        let fresh = pool.shortfall(pages.saturating_sub(table.len()));
+        assert!(pages > 0 && u64::from(pool.touched) + fresh <= self.capacity);
         pool.free.extend(table.drain(pages.min(table.len())..));
         table.resize_with(pages, || pool.take());
     }
@@ -102,7 +104,7 @@ impl Store {
     pub fn streamed(&self, pages: &[u32]) -> impl Iterator<Item = u32> {
         pages.iter().enumerate().map(|(at, &page)| {
             if let Some(&next) = pages.get(at + 1) {
-                prefetch_run(self.nodes.address(next as usize * PAGE_NODES), PAGE_NODES);
+                prefetch_run(self.address(Edge::to(next * PAGE_NODES as u32)), PAGE_NODES);
             }
             page
         })
@@ -119,23 +121,19 @@ impl Store {
             || {
                 for page in self.streamed(pages) {
                     let mut count = 0;
-                    for index in page * PAGE_NODES as u32..(page + 1) * PAGE_NODES as u32 {
-                        let node = self.node(Edge::to(index));
+                    for (index, node) in self.page(page) {
                         let (hash, place) = (node.hash(), table.place(node.hash()));
                         let is_own = parts == 1
                             || table.probe(hash).position().wrapping_sub(buckets.start)
                                 < buckets.len();
-                        prefetch(table.bucket(select_unpredictable(
-                            is_own,
-                            place,
-                            Place::default(),
-                        )));
+                        table.prefetch(select_unpredictable(is_own, place, Place::default()));
                         waiting[count % PAGE_NODES] = (place, index);
                         count += usize::from(is_own & (node.low != node.high));
                     }
                     for &(place, index) in &waiting[..count] {
-                        let (bucket, hash) =
-                            (table.bucket(place), || self.node(Edge::to(index)).hash());
+                        // SAFETY: the place has just come from this table.
+                        let bucket = unsafe { table.bucket(place) };
+                        let hash = || self.node(Edge::to(index)).hash();
                         if !bucket.look().is_full() {
                             bucket.push(bucket.look(), place.tag(), index);
                         } else if !table.insert_before(buckets.end, hash(), index) {

@@ -1,0 +1,299 @@
+//! The interface's operations, as steps for a strategy.
+
+use bddtrace_ddi::{
+    self as ddi, BinaryOp, Convention, Error, NodeKey, OperandFault, Renaming, ReorderMethod,
+    Result, Snapshot, Var,
+};
+
+use super::boolean::{self, Solver};
+use super::edge::{Edge, Level, Node};
+use super::inspect;
+use super::manager::Engine;
+use super::problem::Kind;
+use super::roots::Handle;
+use super::rules;
+use super::stack::with_stack;
+use super::stop::Stop;
+use super::substitution::{Image, Substitution};
+use crate::reorder::Goal;
+
+/// The renamings that stay prepared. A client with more pays for preparing them again.
+const PREPARED_RENAMINGS: usize = 1024;
+
+impl Engine {
+    fn edge(&self, f: &Handle) -> Edge {
+        self.roots.edge(f)
+    }
+
+    fn handle(&mut self, edge: Edge) -> Handle {
+        self.core.hold(edge);
+        self.adopt(edge)
+    }
+
+    /// Builds and holds the conjunction of literals, which are given top first.
+    fn cube(&mut self, literals: &[(Level, bool)]) -> Result<Edge, Stop> {
+        let mut rest = Edge::TRUE;
+        let built = literals.iter().rev().try_for_each(|&(level, value)| {
+            let (low, high) = if value {
+                (Edge::FALSE, rest)
+            } else {
+                (rest, Edge::FALSE)
+            };
+            rest = self.core.store.make(level, Node { low, high })?;
+            Ok(())
+        });
+        self.core.hold(rest);
+        built.map(|()| rest).inspect_err(|_| self.salvage(rest))
+    }
+
+    /// The literals of a cube, or `None` for any other function.
+    fn literals(&self, cube: &Handle) -> Option<Vec<(Level, bool)>> {
+        let (literals, is_only) = inspect::first_path(&self.core.store, self.edge(cube));
+        (is_only && self.edge(cube) != Edge::FALSE).then_some(literals)
+    }
+
+    fn check_variable_set(&mut self, vars: &Handle) -> Result<()> {
+        if !*self.roots.known_variable_set(vars) {
+            if !self
+                .literals(vars)
+                .is_some_and(|literals| literals.iter().all(|&(_, value)| value))
+            {
+                return Err(OperandFault::NotAVariableSet.into());
+            }
+            *self.roots.known_variable_set(vars) = true;
+        }
+        Ok(())
+    }
+
+    fn simplify(&mut self, kind: Kind, f: &Handle, care: &Handle) -> Result<Handle> {
+        self.run(|m| m.solve(rules::simplify(kind, m.edge(f), m.edge(care))))
+    }
+
+    fn prepared(&mut self, renaming: &Renaming) -> Substitution {
+        if let Some(substitution) = self.renamings.get(&renaming.id()) {
+            return substitution.clone();
+        }
+        if self.renamings.len() == PREPARED_RENAMINGS {
+            self.renamings.clear();
+        }
+        let number = self.substitution_number();
+        let changes = renaming.pairs().iter().map(|&(old, new)| {
+            (
+                self.levels[old.index()],
+                Image::Variable(self.levels[new.index()]),
+            )
+        });
+        let substitution = Substitution::new(number, changes);
+        self.renamings.insert(renaming.id(), substitution.clone());
+        substitution
+    }
+
+    fn substitute(&mut self, f: &Handle, substitution: Substitution) -> Result<Edge, Stop> {
+        self.core.substitution = substitution;
+        self.solve(rules::substitute(&self.core, self.edge(f)))
+    }
+}
+
+/// Each of these is the method of [`Backend`](ddi::Backend) that has its name.
+impl Engine {
+    pub(super) fn variable_count(&self) -> u32 {
+        self.core.store.levels()
+    }
+
+    pub(super) fn add_variables(&mut self, count: u32) -> Result<()> {
+        let old = self.variable_count();
+        let new = ddi::grown_count(old, count)?;
+        self.core
+            .store
+            .add_levels(count)
+            .map_err(|_| Error::Memory)?;
+        self.order.extend((old..new).map(Var::new));
+        self.levels.extend((old..new).map(Level));
+        Ok(())
+    }
+
+    pub(super) fn constant(&mut self, value: bool) -> Handle {
+        self.handle(Edge::constant(value))
+    }
+
+    pub(super) fn variable(&mut self, var: Var) -> Result<Handle> {
+        var.checked(self.variable_count())?;
+        self.run(|m| m.cube(&[(m.levels[var.index()], true)]))
+    }
+
+    pub(super) fn duplicate(&mut self, f: &Handle) -> Handle {
+        self.roots.duplicate(f)
+    }
+
+    pub(super) fn release(&mut self, f: Handle) {
+        if let Some(edge) = self.roots.release(f) {
+            self.core.release(edge);
+        }
+    }
+
+    pub(super) fn ite(&mut self, f: &Handle, g: &Handle, h: &Handle) -> Result<Handle> {
+        self.run(|m| boolean::ite(m, m.edge(f), m.edge(g), m.edge(h)))
+    }
+
+    pub(super) fn node(&mut self, f: &Handle) -> Result<ddi::Node<Handle>> {
+        let edge = self.edge(f);
+        if edge.is_constant() {
+            return Ok(ddi::Node::Constant(edge == Edge::TRUE));
+        }
+        let Node { low, high } = self.core.store.children(edge);
+        let var = self.order[self.core.store.level(edge).index()];
+        Ok(ddi::Node::Branch {
+            var,
+            low: self.handle(low),
+            high: self.handle(high),
+        })
+    }
+
+    pub(super) fn key(&mut self, f: &Handle) -> NodeKey {
+        NodeKey(self.roots.slot(f).into())
+    }
+
+    pub(super) fn not(&mut self, f: &Handle) -> Result<Handle> {
+        self.run(|m| boolean::not(m, m.edge(f)))
+    }
+
+    pub(super) fn apply(&mut self, op: BinaryOp, f: &Handle, g: &Handle) -> Result<Handle> {
+        self.run(|m| boolean::apply(m, op, m.edge(f), m.edge(g)))
+    }
+
+    pub(super) fn exists(&mut self, vars: &Handle, f: &Handle) -> Result<Handle> {
+        self.rel_prod(vars, f, f)
+    }
+
+    pub(super) fn forall(&mut self, vars: &Handle, f: &Handle) -> Result<Handle> {
+        self.check_variable_set(vars)?;
+        self.run(|m| boolean::forall(m, m.edge(vars), m.edge(f)))
+    }
+
+    pub(super) fn rel_prod(&mut self, vars: &Handle, f: &Handle, g: &Handle) -> Result<Handle> {
+        self.check_variable_set(vars)?;
+        self.run(|m| boolean::rel_prod(m, m.edge(vars), m.edge(f), m.edge(g)))
+    }
+
+    pub(super) fn cofactor(&mut self, f: &Handle, cube: &Handle) -> Result<Handle> {
+        self.literals(cube).ok_or(OperandFault::NotACube)?;
+        self.simplify(Kind::Constrain, f, cube)
+    }
+
+    pub(super) fn restrict(&mut self, f: &Handle, care: &Handle) -> Result<Handle> {
+        self.simplify(Kind::Restrict, f, care)
+    }
+
+    pub(super) fn constrain(&mut self, f: &Handle, care: &Handle) -> Result<Handle> {
+        self.simplify(Kind::Constrain, f, care)
+    }
+
+    pub(super) fn rename(&mut self, f: &Handle, renaming: &Renaming) -> Result<Handle> {
+        renaming.check(self.variable_count())?;
+        self.run(|m| {
+            let substitution = m.prepared(renaming);
+            m.substitute(f, substitution)
+        })
+    }
+
+    pub(super) fn compose(&mut self, f: &Handle, var: Var, g: &Handle) -> Result<Handle> {
+        var.checked(self.variable_count())?;
+        self.run(|m| {
+            let var = m.cube(&[(m.levels[var.index()], true)])?;
+            boolean::then(m, var, |m| {
+                m.solve(rules::compose(&m.core.store, m.edge(f), m.edge(g), var))
+            })
+        })
+    }
+
+    pub(super) fn vector_compose(&mut self, f: &Handle, map: &[(Var, &Handle)]) -> Result<Handle> {
+        ddi::fallback::check_substitution(map, self.variable_count())?;
+        let number = self.substitution_number();
+        self.run(|m| {
+            let changes = map
+                .iter()
+                .map(|&(var, g)| (m.levels[var.index()], Image::Function(m.edge(g))));
+            m.substitute(f, Substitution::new(number, changes))
+        })
+    }
+
+    pub(super) fn support(&mut self, f: &Handle) -> Result<Handle> {
+        self.run(|m| {
+            let (store, root) = (&m.core.store, m.edge(f));
+            let mut occurs = vec![false; store.levels() as usize];
+            for &edge in m.walker.reach(store, [root], Convention::Complement) {
+                if !edge.is_constant() {
+                    occurs[store.level(edge).index()] = true;
+                }
+            }
+            let literals: Vec<_> = (0..)
+                .map(Level)
+                .zip(occurs)
+                .filter(|&(_, occurs)| occurs)
+                .collect();
+            m.cube(&literals)
+        })
+    }
+
+    pub(super) fn implies(&mut self, f: &Handle, g: &Handle) -> Result<bool> {
+        let answer = self.run(|m| m.solve(rules::disjoint(m.edge(f), !m.edge(g))))?;
+        Ok(self.roots.edge(&answer) == Edge::TRUE).inspect(|_| self.release(answer))
+    }
+
+    pub(super) fn size(&mut self, f: &Handle, convention: Convention) -> Result<u64> {
+        if convention == Convention::Complement && !self.core.store.complement {
+            return Ok(self.snapshot(&[f])?.size(convention));
+        }
+        Ok(self
+            .walker
+            .reach(&self.core.store, [self.roots.edge(f)], convention)
+            .len() as u64)
+    }
+
+    pub(super) fn one_sat(&mut self, f: &Handle) -> Result<Handle> {
+        self.run(|m| match m.edge(f) {
+            Edge::FALSE => Ok(Edge::FALSE),
+            edge => m.cube(&inspect::first_path(&m.core.store, edge).0),
+        })
+    }
+
+    pub(super) fn snapshot(&mut self, roots: &[&Handle]) -> Result<Snapshot> {
+        let edges = roots.iter().map(|root| self.edge(root));
+        Ok(with_stack(self.variable_count(), || {
+            inspect::export(&self.core.store, &self.order, edges)
+        }))
+    }
+
+    pub(super) fn level(&self, var: Var) -> u32 {
+        self.levels[var.index()].0
+    }
+
+    pub(super) fn order(&self) -> Vec<Var> {
+        self.order.clone()
+    }
+
+    pub(super) fn group(&mut self, vars: &[Var]) -> Result<()> {
+        let members: Vec<_> = vars.iter().map(|&var| (var, ())).collect();
+        ddi::fallback::check_substitution(&members, self.variable_count())?;
+        self.groups.push(vars.to_vec());
+        Ok(())
+    }
+
+    pub(super) fn set_order(&mut self, order: &[Var]) -> Result<()> {
+        ddi::check_order(order, self.variable_count())?;
+        if order == self.order {
+            Ok(())
+        } else {
+            self.change_order(Goal::Order(order))
+        }
+    }
+
+    pub(super) fn reorder(&mut self, method: ReorderMethod) -> Result<()> {
+        self.change_order(Goal::Search(method))
+    }
+
+    pub(super) fn set_auto_reorder(&mut self, method: Option<ReorderMethod>) -> Result<()> {
+        self.auto_reorder = method;
+        Ok(())
+    }
+}
