@@ -1,7 +1,7 @@
 //! Other people's BDD packages as backends.
 //!
-//! [`Oxidd`] and [`LibBdd`] are Rust crates, linked in. [`Cudd`], [`Buddy`] and any [`Plugin`] are
-//! shared libraries, loaded when they are opened.
+//! [`Oxidd`] and [`LibBdd`] are Rust crates, linked in. [`Cudd`], [`Buddy`], [`Sylvan`] and any
+//! [`Plugin`] are shared libraries, loaded when they are opened.
 //!
 //! ```
 //! use bddtrace_adapters::LibBdd;
@@ -20,9 +20,11 @@ mod libbdd;
 mod oxidd;
 mod plugin;
 mod shared;
+mod sylvan;
 
 pub use crate::oxidd::Oxidd;
 pub use buddy::Buddy;
 pub use cudd::Cudd;
 pub use libbdd::LibBdd;
 pub use plugin::Plugin;
+pub use sylvan::Sylvan;

@@ -12,6 +12,7 @@ static SOURCE: Source = Source {
     system_names: &["libbdd.so.0", "libbdd.so", "libbdd.dylib"],
     advice: "Install it (libbdd-dev on Debian and Ubuntu), or give buddy:lib=PATH, or set \
              BDDTRACE_BUDDY_LIB",
+    stays_loaded: false,
 };
 
 /// A `BDD`: the number of a node. False is 0 and true is 1.
@@ -74,6 +75,7 @@ pub(super) fn reorder_method(method: ReorderMethod) -> Option<c_int> {
 }
 
 foreign_functions! {
+    extern "C";
     fn bdd_init(c_int, c_int) -> c_int;
     fn bdd_done();
     fn bdd_isrunning() -> c_int;

@@ -12,6 +12,7 @@ static SOURCE: Source = Source {
     system_names: &["libcudd.so", "libcudd-3.0.0.so.0", "libcudd.dylib"],
     advice: "Build CUDD 3.0 with `./configure --enable-shared && make`, then give \
              cudd:lib=cudd/.libs/libcudd.so or set BDDTRACE_CUDD_LIB",
+    stays_loaded: false,
 };
 
 /// A `DdManager *`.
@@ -59,6 +60,7 @@ pub(super) fn reordering_type(method: ReorderMethod) -> Option<c_int> {
 }
 
 foreign_functions! {
+    extern "C";
     fn Cudd_Init(c_uint, c_uint, c_uint, c_uint, usize) -> Manager;
     fn Cudd_Quit(Manager);
     fn Cudd_PrintVersion(*mut libc::FILE);

@@ -11,7 +11,7 @@ use bddtrace_ddi::{
 use super::api::{self, Edge};
 use super::hooks;
 use super::manager::{Bdd, Cudd, call};
-use crate::shared::{Diagram, Meter, map_children, span};
+use crate::shared::{Diagram, Meter, and_or_xor, map_children, span};
 
 fn reordering_type(method: ReorderMethod) -> Result<c_int> {
     api::reordering_type(method).ok_or(Error::Unsupported(Operation::Reorder))
@@ -79,20 +79,14 @@ impl Backend for Cudd {
         Ok(self.hold(self.raw(f).negated_if(true)))
     }
 
-    /// Like CUDD's own or, nand, nor and xnor, this is and or xor between complement marks.
     fn apply(&mut self, op: BinaryOp, f: &Bdd, g: &Bdd) -> Result<Bdd> {
-        use BinaryOp::{And, Diff, Imp, InvImp, Less, Nand, Nor, Or, Xnor, Xor};
-        let f = self
-            .raw(f)
-            .negated_if(matches!(op, Or | Nor | InvImp | Less));
-        let g = self
-            .raw(g)
-            .negated_if(matches!(op, Or | Nor | Imp | Diff | Xnor));
-        self.result(match op {
-            Xor | Xnor => call!(self, Cudd_bddXor(f, g)),
-            And | Nor | Diff | Less => call!(self, Cudd_bddAnd(f, g)),
-            Or | Nand | Imp | InvImp => call!(self, Cudd_bddAnd(f, g)).negated_if(true),
-        })
+        let (is_xor, [not_f, not_g, not_result]) = and_or_xor(op);
+        let (f, g) = (self.raw(f).negated_if(not_f), self.raw(g).negated_if(not_g));
+        let result = match is_xor {
+            true => call!(self, Cudd_bddXor(f, g)),
+            false => call!(self, Cudd_bddAnd(f, g)),
+        };
+        self.result(result.negated_if(not_result))
     }
 
     fn exists(&mut self, vars: &Bdd, f: &Bdd) -> Result<Bdd> {

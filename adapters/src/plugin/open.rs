@@ -13,6 +13,8 @@ static SOURCE: Source = Source {
     variable: None,
     system_names: &[],
     advice: "Give plugin:lib=PATH, a shared library that implements bddtrace_plugin.h",
+    // It may have threads, or a runtime that starts only once.
+    stays_loaded: true,
 };
 
 fn load(config: &Config) -> Result<(Loaded, Table, Core), OpenError> {

@@ -13,6 +13,8 @@ pub(crate) struct Source {
     pub(crate) system_names: &'static [&'static str],
     /// How to get the library.
     pub(crate) advice: &'static str,
+    /// Whether it must never be unloaded.
+    pub(crate) stays_loaded: bool,
 }
 
 /// A loaded library.
@@ -42,7 +44,11 @@ impl Source {
             // SAFETY: loading runs the library's initialisers; the user has chosen to trust it.
             let open = |flags| unsafe { Library::open(Some(name), RTLD_NOW | RTLD_LOCAL | flags) };
             let is_fresh = open(libc::RTLD_NOLOAD).is_err();
-            match open(0) {
+            match open(if self.stays_loaded {
+                libc::RTLD_NODELETE
+            } else {
+                0
+            }) {
                 Ok(library) => {
                     return Ok(Loaded {
                         library,
@@ -85,10 +91,10 @@ impl Loaded {
 /// Declares `Api`, a library and the functions that we call in it, under their C names. It
 /// needs `SOURCE` and [`Loaded`] in scope.
 macro_rules! foreign_functions {
-    ($(fn $name:ident($($parameter:ty),*) $(-> $result:ty)?;)*) => {
+    (extern $abi:literal; $(fn $name:ident($($parameter:ty),*) $(-> $result:ty)?;)*) => {
         #[allow(non_snake_case)]
         pub(super) struct Api {
-            $(pub(super) $name: unsafe extern "C" fn($($parameter),*) $(-> $result)?,)*
+            $(pub(super) $name: unsafe extern $abi fn($($parameter),*) $(-> $result)?,)*
             pub(super) library: Loaded,
         }
 

@@ -5,6 +5,7 @@ mod groups;
 mod handle;
 mod library;
 mod meter;
+mod operators;
 mod prepared;
 
 pub(crate) use diagram::{Diagram, map_children};
@@ -12,6 +13,7 @@ pub(crate) use groups::span;
 pub(crate) use handle::{Handle, Owner, Shape};
 pub(crate) use library::{Loaded, Source, foreign_functions};
 pub(crate) use meter::Meter;
+pub(crate) use operators::and_or_xor;
 pub(crate) use prepared::Prepared;
 
 /// Settings from their names and values.

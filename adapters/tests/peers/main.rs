@@ -5,6 +5,7 @@ mod crates;
 mod cudd;
 mod handles;
 mod plugin;
+mod sylvan;
 
 use bddtrace_ddi::conformance::{self, Options, Verdict};
 use bddtrace_ddi::{
