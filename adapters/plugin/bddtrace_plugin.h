@@ -1,8 +1,9 @@
 /* The bddtrace plug-in interface. docs/plugins.md is the guide.
  *
- * A plug-in is a shared library that exports bddtrace_plugin_entry. bddtrace calls a manager from
- * one thread at a time, and checks every operand first: variables exist, sets and cubes are what
- * they should be, and lists have no repeats.
+ * A plug-in is a shared library that exports bddtrace_plugin_entry. bddtrace calls a manager only
+ * from the thread that opened it, and checks every operand first: variables exist, sets and cubes
+ * are what they should be, and lists have no repeats. It never unloads the library. It may open a
+ * manager again after close, and may end the process without close.
  *
  * SPDX-License-Identifier: MIT OR Apache-2.0 */
 #ifndef BDDTRACE_PLUGIN_H
@@ -55,6 +56,20 @@ typedef struct {
   bddtrace_bdd low, high;
 } bddtrace_root;
 
+/* An edge within a whole diagram: 0 is false, 1 is true, and the nodes follow from 2 in the order
+ * in which they are given. */
+typedef uint64_t bddtrace_link;
+/* Toggle it in an exported link to negate the function. */
+#define BDDTRACE_NEGATED ((bddtrace_link)1 << 63)
+
+typedef struct {
+  bddtrace_var var;
+  bddtrace_link low, high;
+} bddtrace_node;
+
+/* Takes one node of an exported diagram, and returns its link. */
+typedef bddtrace_link (*bddtrace_sink)(void *to, bddtrace_var var, bddtrace_link low, bddtrace_link high);
+
 typedef struct {
   const char *args; /* the text of the option args=, or ""; valid during open */
   uint64_t memory;  /* the budget in bytes */
@@ -80,13 +95,14 @@ typedef struct {
   bddtrace_bdd (*duplicate)(bddtrace_manager *, bddtrace_bdd f);
   void (*release)(bddtrace_manager *, bddtrace_bdd f);
   bddtrace_status (*ite)(bddtrace_manager *, bddtrace_bdd f, bddtrace_bdd g, bddtrace_bdd h, bddtrace_bdd *result);
+  /* It may be missing if the table has export_diagram. */
   bddtrace_status (*root)(bddtrace_manager *, bddtrace_bdd f, bddtrace_root *result);
 
   /* Optional from here on. */
 
   /* Why the last call gave BDDTRACE_FAILED. The manager is null if that call was open. */
   const char *(*last_error)(bddtrace_manager *);
-  /* Equal exactly for equal functions. Without it, the references themselves must be. */
+  /* Equal exactly for equal functions. Without it or equal, the references themselves must be. */
   uint64_t (*key)(bddtrace_manager *, bddtrace_bdd f);
 
   /* bddtrace builds these from the required members if they are missing. */
@@ -127,8 +143,18 @@ typedef struct {
 
   /* Report the counters that you have, in decimal, by their names in `bddtrace backends --metrics`. */
   void (*counters)(bddtrace_manager *, bddtrace_report report, void *to);
-  /* Report the settings in use, to be kept with the results. */
+  /* Report the settings in use, to be kept with the results. If you use threads, report "threads". */
   void (*settings)(bddtrace_manager *, bddtrace_report report, void *to);
+
+  /* For a package without canonical references, or without a cheap look at a node's children.
+   * With equal and no key, export_diagram is required. */
+  bddtrace_status (*equal)(bddtrace_manager *, bddtrace_bdd f, bddtrace_bdd g, uint32_t *result);
+  /* Give add the inner nodes that f reaches, each after its children, and result the link to f.
+   * The diagram need not be reduced. Checks read diagrams this way, off the clock. */
+  bddtrace_status (*export_diagram)(bddtrace_manager *, bddtrace_bdd f, bddtrace_sink add, void *to, bddtrace_link *result);
+  /* The function of the last of one node or more. They are reduced, have no negated link, and come
+   * level by level from the bottom. Without it, an emulated result costs an ite for each node. */
+  bddtrace_status (*import_diagram)(bddtrace_manager *, size_t count, const bddtrace_node *nodes, bddtrace_bdd *result);
 } bddtrace_plugin;
 
 /* Returns a table that lasts as long as the library. */

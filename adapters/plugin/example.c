@@ -1,9 +1,6 @@
 /* A whole plug-in: a textbook BDD package that never frees a node.
  *
- *   cc -O2 -shared -fPIC -o example.so example.c
- *   bddtrace conform --backend plugin:lib=example.so
- *
- * args=N sets the number of cache entries.
+ * Put your own package in the place of the first half. args=N sets the cache entries.
  *
  * SPDX-License-Identifier: MIT OR Apache-2.0 */
 #include <inttypes.h>

@@ -26,5 +26,5 @@ pub use crate::oxidd::Oxidd;
 pub use buddy::Buddy;
 pub use cudd::Cudd;
 pub use libbdd::LibBdd;
-pub use plugin::Plugin;
+pub use plugin::{Plugin, PluginLanguage};
 pub use sylvan::Sylvan;

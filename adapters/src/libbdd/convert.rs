@@ -1,10 +1,9 @@
 //! Between libbdd's arrays of nodes and our snapshots.
 
-use bddtrace_ddi::{Backend, Link, Node, Reference, ReferenceBdd, Result, Snapshot, Var};
+use bddtrace_ddi::{Backend, Node, Reference, ReferenceBdd, Result, Var};
 use biodivine_lib_bdd::{Bdd, BddNode, BddPointer, BddVariable};
-use rustc_hash::FxHashMap;
 
-use crate::shared::Diagram;
+use crate::shared::{Diagram, Plain};
 
 /// The most variables that libbdd takes. Every diagram says that it has this many, since operands
 /// must agree on the number and a client may add variables at any time.
@@ -74,28 +73,15 @@ impl Diagram for Forest<'_> {
     }
 }
 
-/// The diagram of one edge of a snapshot.
-pub(super) fn from_snapshot(snapshot: &Snapshot, root: Link) -> Bdd {
-    if root.node().is_none() {
-        return constant(!root.is_complemented());
+fn from_plain(plain: &Plain) -> Bdd {
+    if plain.nodes.is_empty() {
+        return constant(plain.root == 1);
     }
-    let terminal = |value| (Link::constant(value), BddPointer::from_bool(value));
-    let mut done = FxHashMap::from_iter([false, true].map(terminal));
-    let (mut nodes, mut pending) = (terminals(), vec![root]);
-    while let Some(&link) = pending.last() {
-        let Some(index) = link.node().filter(|_| !done.contains_key(&link)) else {
-            pending.pop();
-            continue;
-        };
-        let node = snapshot.nodes()[index];
-        let children = [node.low, node.high].map(|child| child.negated_if(link.is_complemented()));
-        if let [Some(&low), Some(&high)] = children.map(|child| done.get(&child)) {
-            done.insert(link, BddPointer::from_index(nodes.len()));
-            nodes.push(BddNode::mk_node(variable(node.var), low, high));
-        } else {
-            pending.extend(children);
-        }
-    }
+    let mut nodes = terminals();
+    nodes.extend(plain.nodes.iter().map(|&(var, children)| {
+        let [low, high] = children.map(BddPointer::from_index);
+        BddNode::mk_node(variable(var), low, high)
+    }));
     from_nodes(&nodes)
 }
 
@@ -120,5 +106,5 @@ pub(super) fn through_reference(
     }
     let result = operation(&mut shared, &copies)?;
     let snapshot = shared.snapshot(&[&result])?;
-    Ok(from_snapshot(&snapshot, snapshot.roots()[0]))
+    Ok(from_plain(&Plain::of(&snapshot, snapshot.roots()[0])))
 }

@@ -22,6 +22,7 @@ impl Status {
 
 pub(super) const FALSE_VAR: u32 = u32::MAX - 1;
 pub(super) const TRUE_VAR: u32 = u32::MAX;
+pub(super) const NEGATED: u64 = 1 << 63;
 
 /// An operator as its truth table.
 pub(super) fn operator(op: BinaryOp) -> u32 {
@@ -30,9 +31,10 @@ pub(super) fn operator(op: BinaryOp) -> u32 {
         .sum()
 }
 
+/// A `bddtrace_root`, or a `bddtrace_node`, whose children are links.
 #[derive(Default)]
 #[repr(C)]
-pub(super) struct Root {
+pub(super) struct Node {
     pub(super) var: u32,
     pub(super) low: Raw,
     pub(super) high: Raw,
@@ -46,6 +48,7 @@ pub(super) struct Config {
     pub(super) profile: u32,
 }
 
+type Sink = unsafe extern "C" fn(*mut c_void, u32, u64, u64) -> u64;
 type Report = unsafe extern "C" fn(*mut c_void, *const c_char, *const c_char);
 pub(super) type Reporter = unsafe extern "C" fn(Manager, Report, *mut c_void);
 
@@ -86,9 +89,9 @@ table! {
         duplicate(Manager, Raw) -> Raw;
         release(Manager, Raw);
         ite(Manager, Raw, Raw, Raw, *mut Raw) -> Status;
-        root(Manager, Raw, *mut Root) -> Status;
     }
     optional {
+        root(Manager, Raw, *mut Node) -> Status;
         last_error(Manager) -> *const c_char;
         key(Manager, Raw) -> u64;
         negate(Manager, Raw, *mut Raw) -> Status;
@@ -114,6 +117,16 @@ table! {
         auto_reorder(Manager, *const c_char) -> Status;
         counters(Manager, Report, *mut c_void);
         settings(Manager, Report, *mut c_void);
+        equal(Manager, Raw, Raw, *mut u32) -> Status;
+        export_diagram(Manager, Raw, Sink, *mut c_void, *mut u64) -> Status;
+        import_diagram(Manager, usize, *const Node, *mut Raw) -> Status;
+    }
+}
+
+impl Table {
+    /// Whether equal functions have equal references or keys.
+    pub(super) fn is_canonical(&self) -> bool {
+        self.equal.is_none() || self.key.is_some()
     }
 }
 

@@ -4,13 +4,13 @@ use std::ffi::CString;
 
 use bddtrace_ddi::{
     Backend, BigUint, BinaryOp, Convention, Counter, Counters, Error, NaryOp, Node, NodeKey,
-    Operation, OperationSet, Renaming, ReorderMethod, Result, Settings, Unit, Var, check_order,
-    fallback, grown_count,
+    Operation, OperationSet, Renaming, ReorderMethod, Result, Settings, Snapshot, Unit, Var,
+    check_order, fallback, grown_count,
 };
 
 use super::abi::{self, Raw, Status};
 use super::manager::{Bdd, Plugin, call, optional, required};
-use crate::shared::Shape;
+use crate::shared::{Diagram, Shape};
 
 /// Calls an optional member that returns a function, or else the fallback.
 macro_rules! operation {
@@ -19,6 +19,19 @@ macro_rules! operation {
         let status = optional!($plugin, $member($($argument,)* &raw mut result));
         $plugin.or_emulate(status, |plugin| plugin.owner.wrap(result), $fallback)
     }};
+}
+
+/// A fallback that walks its operands, `$fs`, in the plug-in or else in copies of them.
+macro_rules! walk {
+    ($name:expr, $operands:expr, |$b:ident, $fs:ident| $fallback:expr) => {
+        |$b: &mut Plugin| {
+            let $fs: &[&Bdd] = &$operands;
+            match $b.works_on_copies {
+                true => $b.on_copies($name, $fs, |$b, $fs| $fallback),
+                false => $fallback,
+            }
+        }
+    };
 }
 
 fn numbers(vars: impl IntoIterator<Item = Var>) -> Vec<u32> {
@@ -39,7 +52,11 @@ impl Plugin {
         if status != Status::UNSUPPORTED {
             return self.check(status).map(|()| native(self));
         }
-        // A fallback walks diagrams, so the order must hold still.
+        self.in_still_order(emulate)
+    }
+
+    /// A fallback walks diagrams, so the order must hold still.
+    fn in_still_order<T>(&mut self, emulate: impl FnOnce(&mut Self) -> Result<T>) -> Result<T> {
         let Some(method) = self.automatic else {
             return emulate(self);
         };
@@ -52,6 +69,9 @@ impl Plugin {
     fn learn_shape(&mut self, f: &Bdd) -> Result<Shape> {
         if let Some(shape) = f.known_shape() {
             return Ok(shape);
+        }
+        if self.works_on_copies {
+            return self.snapshot(&[f]).map(|copy| copy.shape(copy.roots()[0]));
         }
         match fallback::cube_literals(self, f) {
             Ok(literals) if literals.iter().all(|&(_, value)| value) => Ok(Shape::VariableSet),
@@ -67,15 +87,18 @@ impl Plugin {
         Ok(self.raw(vars))
     }
 
-    fn substitute(
-        &mut self,
-        f: &Bdd,
-        map: &[(Var, &Bdd)],
-        emulate: impl FnOnce(&mut Self) -> Result<Bdd>,
-    ) -> Result<Bdd> {
+    fn substitute(&mut self, name: Operation, f: &Bdd, map: &[(Var, &Bdd)]) -> Result<Bdd> {
         fallback::check_substitution(map, self.variables)?;
         let pairs = map.iter().map(|&(var, g)| (var.number(), self.raw(g)));
         let (vars, images): (Vec<_>, Vec<_>) = pairs.unzip();
+        let operands = || Vec::from_iter(map.iter().map(|pair| pair.1).chain([f]));
+        let emulate = walk!(name, operands(), |b, fs| match name {
+            Operation::Compose => fallback::compose(b, fs[1], map[0].0, fs[0]),
+            _ => {
+                let map = Vec::from_iter(map.iter().zip(fs).map(|(pair, &g)| (pair.0, g)));
+                fallback::vector_compose(b, fs[map.len()], &map)
+            }
+        });
         operation!(
             self,
             compose(self.raw(f), map.len(), vars.as_ptr(), images.as_ptr()),
@@ -113,7 +136,11 @@ impl Backend for Plugin {
     }
 
     fn release(&mut self, f: Bdd) {
-        required!(self, release(self.raw(&f)));
+        let f = self.owner.unwrap(f);
+        if self.works_on_copies {
+            self.keys.remove(&f);
+        }
+        required!(self, release(f));
     }
 
     fn ite(&mut self, f: &Bdd, g: &Bdd, h: &Bdd) -> Result<Bdd> {
@@ -123,8 +150,11 @@ impl Backend for Plugin {
     }
 
     fn node(&mut self, f: &Bdd) -> Result<Node<Bdd>> {
-        let mut root = abi::Root::default();
-        self.check(required!(self, root(self.raw(f), &raw mut root)))?;
+        let mut root = abi::Node::default();
+        match optional!(self, root(self.raw(f), &raw mut root)) {
+            Status::UNSUPPORTED if self.works_on_copies => return self.root_of_copy(f),
+            status => self.check(status)?,
+        }
         match root.var {
             abi::FALSE_VAR => Ok(Node::Constant(false)),
             abi::TRUE_VAR => Ok(Node::Constant(true)),
@@ -140,6 +170,9 @@ impl Backend for Plugin {
     }
 
     fn key(&mut self, f: &Bdd) -> NodeKey {
+        if !self.table.is_canonical() {
+            return self.key_of_copy(f);
+        }
         let f = self.raw(f);
         NodeKey(self.table.key.map_or(f, |key| call!(self, key, f)))
     }
@@ -184,16 +217,18 @@ impl Backend for Plugin {
 
     fn exists(&mut self, vars: &Bdd, f: &Bdd) -> Result<Bdd> {
         let set = self.variable_set(vars)?;
-        operation!(self, exists(set, self.raw(f)), |b| fallback::exists(
-            b, vars, f
-        ))
+        let emulate = walk!(Operation::Exists, [vars, f], |b, fs| fallback::exists(
+            b, fs[0], fs[1]
+        ));
+        operation!(self, exists(set, self.raw(f)), emulate)
     }
 
     fn forall(&mut self, vars: &Bdd, f: &Bdd) -> Result<Bdd> {
         let set = self.variable_set(vars)?;
-        operation!(self, forall(set, self.raw(f)), |b| fallback::forall(
-            b, vars, f
-        ))
+        let emulate = walk!(Operation::Forall, [vars, f], |b, fs| fallback::forall(
+            b, fs[0], fs[1]
+        ));
+        operation!(self, forall(set, self.raw(f)), emulate)
     }
 
     fn rel_prod(&mut self, vars: &Bdd, f: &Bdd, g: &Bdd) -> Result<Bdd> {
@@ -205,17 +240,25 @@ impl Backend for Plugin {
     fn cofactor(&mut self, f: &Bdd, cube: &Bdd) -> Result<Bdd> {
         let shape = self.learn_shape(cube)?;
         cube.check_cube(|| shape)?;
-        let emulate = |b: &mut Self| fallback::cofactor(b, f, cube);
+        let emulate = walk!(Operation::Cofactor, [f, cube], |b, fs| fallback::cofactor(
+            b, fs[0], fs[1]
+        ));
         operation!(self, cofactor(self.raw(f), self.raw(cube)), emulate)
     }
 
     fn restrict(&mut self, f: &Bdd, care: &Bdd) -> Result<Bdd> {
-        let emulate = |b: &mut Self| fallback::restrict(b, f, care);
+        let emulate = walk!(Operation::Restrict, [f, care], |b, fs| fallback::restrict(
+            b, fs[0], fs[1]
+        ));
         operation!(self, simplify(self.raw(f), self.raw(care)), emulate)
     }
 
     fn constrain(&mut self, f: &Bdd, care: &Bdd) -> Result<Bdd> {
-        let emulate = |b: &mut Self| fallback::constrain(b, f, care);
+        let emulate = walk!(
+            Operation::Constrain,
+            [f, care],
+            |b, fs| fallback::constrain(b, fs[0], fs[1])
+        );
         operation!(self, constrain(self.raw(f), self.raw(care)), emulate)
     }
 
@@ -227,7 +270,9 @@ impl Backend for Plugin {
             .map(|(old, new)| (old.number(), new.number()));
         let (old, new) = self.renamings.get(renaming, || Ok(pairs.unzip()), drop)?;
         let (count, old, new) = (old.len(), old.as_ptr(), new.as_ptr());
-        let emulate = |b: &mut Self| fallback::rename(b, f, renaming);
+        let emulate = walk!(Operation::Rename, [f], |b, fs| fallback::rename(
+            b, fs[0], renaming
+        ));
         operation!(
             self,
             rename(self.raw(f), renaming.id(), count, old, new),
@@ -236,15 +281,25 @@ impl Backend for Plugin {
     }
 
     fn compose(&mut self, f: &Bdd, var: Var, g: &Bdd) -> Result<Bdd> {
-        self.substitute(f, &[(var, g)], |b| fallback::compose(b, f, var, g))
+        self.substitute(Operation::Compose, f, &[(var, g)])
     }
 
     fn vector_compose(&mut self, f: &Bdd, map: &[(Var, &Bdd)]) -> Result<Bdd> {
-        self.substitute(f, map, |b| fallback::vector_compose(b, f, map))
+        self.substitute(Operation::VectorCompose, f, map)
     }
 
     fn support(&mut self, f: &Bdd) -> Result<Bdd> {
         operation!(self, support(self.raw(f)), |b| fallback::support(b, f))
+    }
+
+    fn equal(&mut self, f: &Bdd, g: &Bdd) -> Result<bool> {
+        let mut holds = 0;
+        match optional!(self, equal(self.raw(f), self.raw(g), &raw mut holds)) {
+            Status::UNSUPPORTED if self.table.is_canonical() => {}
+            Status::UNSUPPORTED => self.emulated.insert(Operation::Equal),
+            status => return self.check(status).map(|()| holds != 0),
+        }
+        Ok(self.key(f) == self.key(g))
     }
 
     fn implies(&mut self, f: &Bdd, g: &Bdd) -> Result<bool> {
@@ -273,7 +328,15 @@ impl Backend for Plugin {
     }
 
     fn one_sat(&mut self, f: &Bdd) -> Result<Bdd> {
-        operation!(self, one_sat(self.raw(f)), |b| fallback::one_sat(b, f))
+        let emulate = walk!(Operation::OneSat, [f], |b, fs| fallback::one_sat(b, fs[0]));
+        operation!(self, one_sat(self.raw(f)), emulate)
+    }
+
+    fn snapshot(&mut self, roots: &[&Bdd]) -> Result<Snapshot> {
+        match self.export(roots)? {
+            Some(snapshot) => Ok(snapshot),
+            None => self.in_still_order(|b| fallback::snapshot(b, roots)),
+        }
     }
 
     fn level(&self, var: Var) -> u32 {

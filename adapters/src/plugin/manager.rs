@@ -1,6 +1,7 @@
 //! An open plug-in: its table, references and errors.
 
-use bddtrace_ddi::{Error, Operation, OperationSet, ReorderMethod, Result, Settings};
+use bddtrace_ddi::{Error, NodeKey, Operation, OperationSet, ReorderMethod, Result, Settings};
+use rustc_hash::FxHashMap;
 
 use super::abi::{self, Core, Manager, Raw, Status, Table};
 use crate::shared::{Handle, Loaded, Owner, Prepared};
@@ -41,6 +42,10 @@ pub struct Plugin {
     pub(super) manager: Manager,
     pub(super) owner: Owner,
     pub(super) variables: u32,
+    /// Whether its diagrams are read whole, because they cannot be walked node by node.
+    pub(super) works_on_copies: bool,
+    /// The keys worked out for references that are not canonical.
+    pub(super) keys: FxHashMap<Raw, NodeKey>,
     pub(super) automatic: Option<ReorderMethod>,
     /// Each renaming as its old and its new variables.
     pub(super) renamings: Prepared<(Vec<u32>, Vec<u32>)>,

@@ -4,5 +4,9 @@ mod abi;
 mod backend;
 mod manager;
 mod open;
+mod replica;
+mod starter;
+mod transfer;
 
 pub use manager::Plugin;
+pub use starter::PluginLanguage;

@@ -12,7 +12,8 @@ static SOURCE: Source = Source {
     package: "the plug-in",
     variable: None,
     system_names: &[],
-    advice: "Give plugin:lib=PATH, a shared library that implements bddtrace_plugin.h",
+    advice: "Give plugin:lib=PATH, a shared library that implements bddtrace_plugin.h; \
+             `bddtrace plugin new DIR` writes one to start from",
     // It may have threads, or a runtime that starts only once.
     stays_loaded: true,
 };
@@ -32,7 +33,8 @@ fn load(config: &Config) -> Result<(Loaded, Table, Core), OpenError> {
         if version != abi::VERSION {
             let ours = abi::VERSION;
             return Err(refuse(&format!(
-                "it has version {version} of the plug-in interface, and this bddtrace has {ours}"
+                "it has version {version} of the plug-in interface, and this bddtrace has {ours}; \
+                 build it against the header that `bddtrace plugin new` writes"
             )));
         }
         let mut table: Table = std::mem::zeroed();
@@ -45,6 +47,15 @@ fn load(config: &Config) -> Result<(Loaded, Table, Core), OpenError> {
     let core = table.core();
     let core =
         core.map_err(|member| refuse(&format!("the required member {member} is missing")))?;
+    if table.export_diagram.is_none() {
+        if table.root.is_none() {
+            return Err(refuse(
+                "the member root is missing, and so is export_diagram, which could stand in",
+            ));
+        } else if !table.is_canonical() {
+            return Err(refuse("a table with equal needs key or export_diagram too"));
+        }
+    }
     if table.level.is_none() {
         (table.group, table.set_order) = (None, None);
         (table.reorder, table.auto_reorder) = (None, None);
@@ -90,6 +101,8 @@ impl Open for Plugin {
             }
         }
         Ok(Self {
+            works_on_copies: table.root.is_none() || !table.is_canonical(),
+            keys: Default::default(),
             core,
             table,
             manager,

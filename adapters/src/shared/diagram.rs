@@ -91,3 +91,25 @@ pub(crate) trait Diagram {
         builder.finish(links)
     }
 }
+
+impl Diagram for Snapshot {
+    type Edge = Link;
+
+    const COMPLEMENT_EDGES: bool = true;
+
+    fn root(&self, f: Link) -> Node<Link> {
+        let Some(node) = f.node().map(|index| self.nodes()[index]) else {
+            return Node::Constant(!f.is_complemented());
+        };
+        let [low, high] = [node.low, node.high].map(|child| child.negated_if(f.is_complemented()));
+        Node::Branch {
+            var: node.var,
+            low,
+            high,
+        }
+    }
+
+    fn regular(&self, f: Link) -> (Link, bool) {
+        (f.negated_if(f.is_complemented()), f.is_complemented())
+    }
+}

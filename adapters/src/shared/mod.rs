@@ -6,6 +6,7 @@ mod handle;
 mod library;
 mod meter;
 mod operators;
+mod plain;
 mod prepared;
 
 pub(crate) use diagram::{Diagram, map_children};
@@ -14,6 +15,7 @@ pub(crate) use handle::{Handle, Owner, Shape};
 pub(crate) use library::{Loaded, Source, foreign_functions};
 pub(crate) use meter::Meter;
 pub(crate) use operators::and_or_xor;
+pub(crate) use plain::Plain;
 pub(crate) use prepared::Prepared;
 
 /// Settings from their names and values.
