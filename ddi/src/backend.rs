@@ -1,8 +1,8 @@
 //! The trait between clients and BDD packages.
 
 use crate::{
-    BigUint, BinaryOp, Convention, Counters, Error, NaryOp, Operation, OperationSet, Renaming,
-    ReorderMethod, Result, Settings, Snapshot, Var, fallback,
+    BigUint, BinaryOp, Config, Convention, Counters, Description, Error, NaryOp, OpenError,
+    Operation, OperationSet, Renaming, ReorderMethod, Result, Settings, Snapshot, Var, fallback,
 };
 
 /// The identity of a function; see [`Backend::key`].
@@ -242,4 +242,21 @@ pub trait Backend: Sized {
     fn settings(&self) -> Settings {
         Settings::default()
     }
+
+    /// What was asked of the backend so far and not done, such as an option that had no effect.
+    fn warnings(&self) -> Vec<String> {
+        Vec::new()
+    }
+}
+
+/// A backend that can be chosen by name.
+pub trait Open: Backend {
+    /// Its name and options.
+    const DESCRIPTION: Description;
+
+    /// Starts a manager with no variables.
+    fn open(config: &Config) -> Result<Self, OpenError>;
+
+    /// The version of the package that `open` would use, or why there is none.
+    fn version(config: &Config) -> Result<String, OpenError>;
 }

@@ -1,25 +1,11 @@
-//! Naming, configuring and opening a backend.
+//! Naming and configuring a backend.
 
 use std::collections::BTreeMap;
 use std::fmt;
 use std::str::FromStr;
 
-use crate::Backend;
-
 /// Settings by name, as they are written in a [`Spec`].
 pub type Settings = BTreeMap<String, String>;
-
-/// A backend that can be chosen by name.
-pub trait Open: Backend {
-    /// Its name and options.
-    const DESCRIPTION: Description;
-
-    /// Starts a manager with no variables.
-    fn open(config: &Config) -> Result<Self, OpenError>;
-
-    /// The version of the package that `open` would use, or why there is none.
-    fn version(config: &Config) -> Result<String, OpenError>;
-}
 
 /// What `bddtrace backends` says of a backend.
 #[derive(Clone, Copy, Debug)]

@@ -48,4 +48,7 @@ pub enum OperandFault {
     /// There would be more than [`MAX_VARIABLES`].
     #[error("more than {MAX_VARIABLES} variables")]
     TooManyVariables,
+    /// A function belongs to another manager.
+    #[error("an operand belongs to another manager")]
+    Foreign,
 }

@@ -1,8 +1,8 @@
 //! Each operation that returns a function, beside what it has to return.
 
-use super::report::{Checked, ensure};
 use super::rig::{Known, Rig, Slot};
 use super::table::Table;
+use super::verdict::{Checked, ensure};
 use crate::{Backend, BinaryOp, NaryOp, Renaming, Var};
 
 /// A call on held functions. Variable sets and cubes are given as held functions too.

@@ -1,10 +1,10 @@
 //! The promises of the interface that are not about Boolean values.
 
-use super::Round;
 use super::call::Call;
 use super::exhaustive::{VARS, those, universe, variable_sets};
-use super::report::{Checked, ensure, expect};
+use super::random::Round;
 use super::rig::Rig;
+use super::verdict::{Checked, ensure, expect};
 use crate::{
     Annotation, Backend, BinaryOp, Counter, Error, MAX_VARIABLES, NaryOp, OperandFault, Operation,
     Renaming, Var,

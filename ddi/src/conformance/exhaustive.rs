@@ -1,10 +1,10 @@
 //! Every function of two variables in every operand position, and every function of three
 //! variables with a sample of partners.
 
-use super::Round;
 use super::call::Call;
-use super::report::Checked;
+use super::random::Round;
 use super::rig::{Rig, Slot};
+use super::verdict::Checked;
 use crate::{Backend, BinaryOp, NaryOp, Renaming, Var};
 
 pub(super) const VARS: [Var; 3] = [Var::new(0), Var::new(1), Var::new(2)];

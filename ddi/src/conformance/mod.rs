@@ -16,20 +16,28 @@ mod exhaustive;
 mod ordering;
 mod program;
 mod random;
-mod report;
 mod rig;
 mod table;
 #[cfg(test)]
 mod tests;
+mod verdict;
 mod wide;
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
-pub use report::{CaseReport, Report, Verdict};
+pub use verdict::{Case, Verdict, Verdicts};
 
-use crate::{Backend, OpenError};
-use random::Random;
-use report::{Checked, Stop};
+use crate::{Backend, Erased, OpenError};
+use random::{Random, Round};
+use verdict::{Checked, Stop};
+
+/// The former name of [`Verdicts`].
+#[deprecated(note = "renamed to `Verdicts`")]
+pub type Report = Verdicts;
+
+/// The former name of [`Case`].
+#[deprecated(note = "renamed to `Case`")]
+pub type CaseReport = Case;
 
 /// How hard the suite tries, and with which random numbers.
 #[derive(Clone, Debug)]
@@ -75,12 +83,6 @@ impl Options {
     }
 }
 
-/// What one round of a case may vary by.
-struct Round {
-    random: Random,
-    effort: usize,
-}
-
 /// How often a case runs, and where.
 #[derive(Clone, Copy)]
 enum Plan {
@@ -90,46 +92,65 @@ enum Plan {
     Repeated(u32),
 }
 
-type Body<B> = fn(&mut B, &mut Round) -> Checked;
+/// A case sees every backend as [`Erased`], so the suite is compiled once.
+type Body = fn(&mut Erased<'_>, &mut Round) -> Checked;
 
-fn cases<B: Backend>() -> Vec<(&'static str, Plan, Body<B>)> {
+/// Opens a manager, and runs a round on it, inside [`Backend::host`] if that is asked for.
+type Stage<'a> = &'a mut dyn FnMut(bool, Body, &mut Round) -> Result<Ending, OpenError>;
+
+/// How a round ended, or its panic.
+type Ending = std::thread::Result<Checked>;
+
+fn cases() -> Vec<(&'static str, Plan, Body)> {
     use Plan::{Once, Repeated};
     vec![
-        ("contract/no-variables", Once, contract::no_variables),
-        ("contract/handles", Once, contract::handles),
-        ("contract/variable-faults", Once, contract::variable_faults),
-        ("contract/cube-faults", Once, contract::cube_faults),
-        ("contract/counters", Once, contract::counters),
-        ("exhaustive/queries", Once, exhaustive::queries),
-        ("exhaustive/apply", Once, exhaustive::apply),
-        ("exhaustive/ite", Once, exhaustive::ite),
-        ("exhaustive/nary", Once, exhaustive::nary),
-        ("exhaustive/quantify", Once, exhaustive::quantify),
-        ("exhaustive/care-sets", Once, exhaustive::care_sets),
-        ("exhaustive/rename", Once, exhaustive::rename),
-        ("exhaustive/compose", Once, exhaustive::compose),
-        ("random/small", Repeated(12), program::small),
-        ("random/large", Repeated(2), program::large),
-        (
-            "random/late-variables",
-            Repeated(4),
-            program::late_variables,
-        ),
-        ("order/every-order", Once, ordering::every_order),
-        ("order/methods", Once, ordering::methods),
-        ("order/groups", Once, ordering::groups),
-        ("order/random", Repeated(6), program::reordered),
-        ("order/automatic", Repeated(2), program::automatic),
-        ("order/growth", Once, wide::automatic_growth),
-        ("wide/sat-counts", Once, wide::sat_counts),
-        ("wide/chains", Once, wide::chains),
-        ("wide/queens", Once, wide::queens),
+        ("contract/no-variables", Once, |b, r| {
+            contract::no_variables(b, r)
+        }),
+        ("contract/handles", Once, |b, r| contract::handles(b, r)),
+        ("contract/variable-faults", Once, |b, r| {
+            contract::variable_faults(b, r)
+        }),
+        ("contract/cube-faults", Once, |b, r| {
+            contract::cube_faults(b, r)
+        }),
+        ("contract/counters", Once, |b, r| contract::counters(b, r)),
+        ("exhaustive/queries", Once, |b, r| exhaustive::queries(b, r)),
+        ("exhaustive/apply", Once, |b, r| exhaustive::apply(b, r)),
+        ("exhaustive/ite", Once, |b, r| exhaustive::ite(b, r)),
+        ("exhaustive/nary", Once, |b, r| exhaustive::nary(b, r)),
+        ("exhaustive/quantify", Once, |b, r| {
+            exhaustive::quantify(b, r)
+        }),
+        ("exhaustive/care-sets", Once, |b, r| {
+            exhaustive::care_sets(b, r)
+        }),
+        ("exhaustive/rename", Once, |b, r| exhaustive::rename(b, r)),
+        ("exhaustive/compose", Once, |b, r| exhaustive::compose(b, r)),
+        ("random/small", Repeated(12), |b, r| program::small(b, r)),
+        ("random/large", Repeated(2), |b, r| program::large(b, r)),
+        ("random/late-variables", Repeated(4), |b, r| {
+            program::late_variables(b, r)
+        }),
+        ("order/every-order", Once, |b, r| {
+            ordering::every_order(b, r)
+        }),
+        ("order/methods", Once, |b, r| ordering::methods(b, r)),
+        ("order/groups", Once, |b, r| ordering::groups(b, r)),
+        ("order/random", Repeated(6), |b, r| program::reordered(b, r)),
+        ("order/automatic", Repeated(2), |b, r| {
+            program::automatic(b, r)
+        }),
+        ("order/growth", Once, |b, r| wide::automatic_growth(b, r)),
+        ("wide/sat-counts", Once, |b, r| wide::sat_counts(b, r)),
+        ("wide/chains", Once, |b, r| wide::chains(b, r)),
+        ("wide/queens", Once, |b, r| wide::queens(b, r)),
     ]
 }
 
 /// The names of the cases. None contains another, so each is a filter for just its case.
 pub fn case_names() -> Vec<&'static str> {
-    let cases = cases::<crate::Reference>().into_iter();
+    let cases = cases().into_iter();
     cases.map(|(name, ..)| name).collect()
 }
 
@@ -139,14 +160,26 @@ pub fn case_names() -> Vec<&'static str> {
 pub fn run<B: Backend>(
     mut open: impl FnMut() -> Result<B, OpenError>,
     options: &Options,
-) -> Report {
-    let mut report = Report::new(options.seed);
-    for (name, plan, body) in cases::<B>() {
+) -> Verdicts {
+    let mut stage = |is_hosted: bool, body: Body, round: &mut Round| {
+        let mut backend = open()?;
+        let mut play = |backend: &mut B| body(&mut Erased::new(backend), round);
+        Ok(catch_unwind(AssertUnwindSafe(move || match is_hosted {
+            true => backend.host(play),
+            false => play(&mut backend),
+        })))
+    };
+    run_cases(&mut stage, options)
+}
+
+fn run_cases(stage: Stage<'_>, options: &Options) -> Verdicts {
+    let mut report = Verdicts::new(options.seed);
+    for (name, plan, body) in cases() {
         if !name.contains(&options.filter) {
             continue;
         }
-        match run_case(&mut open, options, name, plan, body) {
-            Ok(verdict) => report.cases.push(CaseReport { name, verdict }),
+        match run_case(stage, options, name, plan, body) {
+            Ok(verdict) => report.cases.push(Case { name, verdict }),
             Err(error) => {
                 report.open_error = Some(error);
                 break;
@@ -156,12 +189,12 @@ pub fn run<B: Backend>(
     report
 }
 
-fn run_case<B: Backend>(
-    open: &mut impl FnMut() -> Result<B, OpenError>,
+fn run_case(
+    stage: Stage<'_>,
     options: &Options,
     name: &str,
     plan: Plan,
-    body: Body<B>,
+    body: Body,
 ) -> Result<Verdict, OpenError> {
     let effort = options.effort.max(1);
     let rounds = match plan {
@@ -173,23 +206,11 @@ fn run_case<B: Backend>(
             random: Random::new(options.seed, name, number),
             effort: effort as usize,
         };
-        let mut backend = open()?;
-        let outcome = catch_unwind(AssertUnwindSafe(move || {
-            if number % 2 == 0 {
-                backend.host(|backend| body(backend, &mut round))
-            } else {
-                body(&mut backend, &mut round)
-            }
-        }));
-        let failure = match outcome {
+        let failure = match stage(number % 2 == 0, body, &mut round)? {
             Ok(Ok(())) => continue,
             Ok(Err(Stop::Unsupported(operation))) => return Ok(Verdict::Unsupported(operation)),
             Ok(Err(Stop::Wrong(text))) => text,
-            Err(panic) => {
-                let text = panic.downcast_ref::<String>().map(String::as_str);
-                let text = text.or(panic.downcast_ref::<&str>().copied());
-                format!("panic: {}", text.unwrap_or("no message"))
-            }
+            Err(panic) => format!("panic: {}", crate::panic_message(&*panic)),
         };
         return Ok(Verdict::Failed(match plan {
             Plan::Once => failure,

@@ -1,10 +1,10 @@
 //! Changes of the variable order, where the backend has them.
 
-use super::Round;
 use super::call::Call;
 use super::exhaustive::{VARS, renamings, universe, variable_sets};
-use super::report::{Checked, Stop, expect};
+use super::random::Round;
 use super::rig::Rig;
+use super::verdict::{Checked, Stop, expect};
 use crate::{Backend, Error, Operation, ReorderMethod, Var};
 
 impl<B: Backend> Rig<'_, B> {

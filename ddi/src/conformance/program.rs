@@ -1,11 +1,11 @@
 //! Random programs: any operation on the results of earlier ones, with releases in between.
 
-use super::Round;
 use super::call::Call;
 use super::ordering::{allow_automatic, required};
 use super::random::Random;
-use super::report::Checked;
+use super::random::Round;
 use super::rig::{Rig, Slot};
+use super::verdict::Checked;
 use crate::{Backend, BinaryOp, Error, NaryOp, Operation, Renaming, ReorderMethod, Var};
 
 /// The most functions that a program holds between steps.

@@ -49,3 +49,9 @@ impl Random {
         self.sample(vars, count)
     }
 }
+
+/// What one round of a case may vary by.
+pub(super) struct Round {
+    pub(super) random: Random,
+    pub(super) effort: usize,
+}

@@ -2,8 +2,8 @@
 
 use rustc_hash::FxHashMap;
 
-use super::report::{Checked, Stop, ensure, expect};
 use super::table::{self, Table, Width};
+use super::verdict::{Checked, Stop, ensure, expect};
 use crate::{Backend, Convention, Link, Node, NodeKey, Snapshot, Var, fallback};
 
 pub(super) const CONVENTIONS: [Convention; 2] = [Convention::Plain, Convention::Complement];

@@ -188,7 +188,7 @@ impl Backend for Planted {
     }
 }
 
-fn run_planted(bug: Option<Bug>, options: &Options) -> (Report, u64, OperationSet) {
+fn run_planted(bug: Option<Bug>, options: &Options) -> (Verdicts, u64, OperationSet) {
     let totals = Rc::new(Cell::default());
     let open = || {
         let mut backend = Planted::default();

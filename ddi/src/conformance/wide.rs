@@ -1,8 +1,8 @@
 //! Functions of too many variables for a truth table, compared with closed forms.
 
-use super::Round;
 use super::ordering::allow_automatic;
-use super::report::{Checked, expect};
+use super::random::Round;
+use super::verdict::{Checked, expect};
 use crate::{Backend, BigUint, BinaryOp, Convention, Error, Renaming, Var, fallback};
 
 fn power(exponent: u32) -> BigUint {

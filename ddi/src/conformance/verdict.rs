@@ -18,7 +18,7 @@ pub enum Verdict {
 /// One named case and its verdict.
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
-pub struct CaseReport {
+pub struct Case {
     /// The name, such as `exhaustive/ite`.
     pub name: &'static str,
     /// How it ended.
@@ -29,16 +29,16 @@ pub struct CaseReport {
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 #[must_use]
-pub struct Report {
+pub struct Verdicts {
     /// The seed that repeats this run.
     pub seed: u64,
     /// The cases that ran.
-    pub cases: Vec<CaseReport>,
+    pub cases: Vec<Case>,
     /// Why the run ended early, if a manager could not be opened.
     pub open_error: Option<OpenError>,
 }
 
-impl Report {
+impl Verdicts {
     pub(super) fn new(seed: u64) -> Self {
         Self {
             seed,
@@ -48,8 +48,8 @@ impl Report {
     }
 
     /// The cases that failed.
-    pub fn failures(&self) -> impl Iterator<Item = &CaseReport> {
-        let failed = |case: &&CaseReport| matches!(case.verdict, Verdict::Failed(_));
+    pub fn failures(&self) -> impl Iterator<Item = &Case> {
+        let failed = |case: &&Case| matches!(case.verdict, Verdict::Failed(_));
         self.cases.iter().filter(failed)
     }
 
@@ -65,10 +65,10 @@ impl Report {
     }
 }
 
-impl Display for Report {
+impl Display for Verdicts {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let (mut passed, mut skipped) = (0, 0);
-        for CaseReport { name, verdict } in &self.cases {
+        for Case { name, verdict } in &self.cases {
             match verdict {
                 Verdict::Passed => {
                     passed += 1;
