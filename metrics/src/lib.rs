@@ -1,8 +1,8 @@
-//! What bddtrace measures, how results are stored, and what may be concluded from them.
+//! What results mean, and how that is shown.
 //!
-//! [`Metric`] is the catalogue and [`RunResult`] the outcome of one replay. [`results`] is the
-//! folder that a benchmark fills, [`summary`] and [`compare`] judge it, and [`diagnosis`] and
-//! [`study`] explain it. [`chart`], [`report`] and [`export`] write these in each output format.
+//! [`results`] is the folder that a benchmark fills, [`summary`] and [`compare`] judge it, and
+//! [`diagnosis`] and [`study`] explain it. [`chart`], [`report`] and [`export`] write these in each
+//! output format. Within the crate, `analysis` finds all this as data, and `wording` says it.
 //!
 //! ```
 //! use bddtrace_metrics::results::Results;
@@ -17,20 +17,55 @@
 //! ```
 #![forbid(unsafe_code)]
 
-mod catalogue;
+mod analysis;
 pub mod chart;
-pub mod compare;
-pub mod diagnosis;
 pub mod export;
-pub mod profile;
+mod numbers;
 pub mod report;
-pub mod results;
-mod run;
 pub mod statistics;
-pub mod study;
-pub mod summary;
-mod values;
+mod wording;
 
-pub use catalogue::{Measure, Metric, UnknownMetric, reference_page};
-pub use run::{Checks, FailedCheck, Output, RunResult, SCHEMA, Status};
-pub use values::Metrics;
+pub use bddtrace_results::{
+    Checks, FailedCheck, Measure, Metric, Metrics, Output, RunResult, SCHEMA, Status,
+    UnknownMetric, profile, reference_page,
+};
+
+/// The results folder: a plan, and the samples taken so far.
+pub mod results {
+    pub use bddtrace_results::{
+        BackendEntry, Conditions, Folder, Journal, LATEST, Machine, Plan, Results, ResultsError,
+        Round, RunId, Sample, SampleFault, TraceEntry, merge,
+    };
+}
+
+/// The summary of a benchmark: each trace on each backend, and the means over traces.
+pub mod summary {
+    pub use bddtrace_results::Standing;
+
+    pub use crate::analysis::cell::Cell;
+    pub use crate::analysis::summary::{Mean, Row};
+    pub use crate::statistics::CONFIDENCE;
+    pub use crate::wording::summary::Summary;
+}
+
+/// The regression gate: whether new results are worse than a base.
+pub mod compare {
+    pub use crate::analysis::compare::{CompareError, Finding, Gate, Rule, Side, Verdict};
+    pub use crate::wording::comparison::{Comparison, compare};
+}
+
+/// Where a difference between two runs comes from.
+pub mod diagnosis {
+    pub use crate::analysis::diagnosis::CauseKind;
+    pub use crate::wording::diagnosis::{Cause, Diagnosis};
+}
+
+/// Published experiments: which runs each needs, and what their results say of the paper's claim.
+pub mod study {
+    pub use crate::analysis::study::{Arm, Evidence, Study, Verdict};
+    pub use crate::wording::study::Conclusion;
+
+    /// The former name of [`Conclusion`].
+    #[deprecated(note = "renamed to `Conclusion`; a finding is one line of a comparison")]
+    pub type Finding = Conclusion;
+}

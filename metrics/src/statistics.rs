@@ -10,6 +10,9 @@ use statrs::distribution::{ContinuousCDF, StudentsT};
 /// The fewest samples on each side from which an interval or a test is made.
 pub const MIN_SAMPLES: usize = 3;
 
+/// The confidence of every interval that is shown.
+pub const CONFIDENCE: f64 = 0.95;
+
 /// The centre and spread of a sample.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize)]
 #[non_exhaustive]

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use std::str::FromStr;
 
 use bddtrace_ddi::{Config, ReorderMethod, Spec, Var};
-use bddtrace_metrics::RunResult;
+use bddtrace_results::RunResult;
 use bddtrace_traces::Dialect;
 
 /// One replay.

@@ -6,7 +6,7 @@
 //!
 //! ```
 //! use bddtrace_ddi::Reference;
-//! use bddtrace_metrics::Status;
+//! use bddtrace_results::Status;
 //! use bddtrace_player::{Job, replay_on};
 //!
 //! let folder = tempfile::tempdir()?;
@@ -29,9 +29,11 @@ mod os;
 mod replay;
 pub mod shrink;
 pub mod suite;
+mod trace;
 
 pub use job::{BadReordering, Job, Reordering};
-pub use replay::{ReplayError, replay, replay_on};
+pub use replay::{replay, replay_on};
+pub use trace::ReplayError;
 
 /// A kind of event that was added to the traces crate, and not here.
 #[cold]

@@ -6,7 +6,7 @@ use std::str::FromStr;
 use bddtrace_ddi::Var;
 use bddtrace_traces::Event;
 
-use crate::replay::open_trace;
+use crate::trace::open_trace;
 use crate::{Job, ReplayError};
 
 /// The variables of a whole trace.

@@ -5,12 +5,12 @@ mod probe;
 use std::collections::BTreeMap;
 use std::io::{self, Write};
 
-use bddtrace_ddi::{Config, Open};
+use bddtrace_ddi::Config;
 use bddtrace_metrics::export::{self, Field, Page, Table};
 
 use crate::console::{self, Format};
 use crate::failure::{Exit, Outcome};
-use crate::registry::{self, Visitor};
+use crate::registry;
 
 /// List the backends, whether each is available here, and their options.
 #[derive(clap::Args)]
@@ -24,7 +24,7 @@ pub struct Args {
 }
 
 #[derive(serde::Serialize)]
-struct Entry {
+struct Listing {
     name: &'static str,
     summary: &'static str,
     available: bool,
@@ -34,21 +34,22 @@ struct Entry {
     options: BTreeMap<&'static str, &'static str>,
 }
 
-impl Visitor for Vec<Entry> {
-    fn visit<B: Open>(&mut self) {
-        let version = B::version(&Config::default());
-        self.push(Entry {
-            name: B::DESCRIPTION.name,
-            summary: B::DESCRIPTION.summary,
+impl Listing {
+    fn of(backend: &registry::Entry) -> Self {
+        let version = (backend.version)(&Config::default());
+        Self {
+            name: backend.description.name,
+            summary: backend.description.summary,
             available: version.is_ok(),
             reason: version.as_ref().err().map(ToString::to_string),
             version: version.ok(),
-            options: B::DESCRIPTION
+            options: backend
+                .description
                 .options
                 .iter()
                 .map(|option| (option.key, option.help))
                 .collect(),
-        });
+        }
     }
 }
 
@@ -58,8 +59,7 @@ pub fn run(args: Args) -> Outcome {
         console::print(|out| out.write_all(page.as_bytes()))?;
         return Ok(Exit::Fine.into());
     }
-    let mut entries = Vec::<Entry>::new();
-    registry::each(&mut entries);
+    let entries: Vec<_> = registry::all().map(Listing::of).collect();
     console::print(|out| match args.format {
         Format::Table => page(&entries).terminal(out),
         Format::Json => export::json(&entries, out),
@@ -68,7 +68,7 @@ pub fn run(args: Args) -> Outcome {
     Ok(Exit::Fine.into())
 }
 
-fn page(entries: &[Entry]) -> Page {
+fn page(entries: &[Listing]) -> Page {
     let mut backends = Table::default().text(["backend", "version", "summary"]);
     let mut options = Table::default().text(["backend", "option", "meaning"]);
     for entry in entries {
@@ -92,7 +92,7 @@ fn page(entries: &[Entry]) -> Page {
     page
 }
 
-fn csv(entries: &[Entry], out: &mut dyn Write) -> io::Result<()> {
+fn csv(entries: &[Listing], out: &mut dyn Write) -> io::Result<()> {
     let records = entries.iter().map(|entry| {
         let fields = [
             ("name", entry.name),

@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use bddtrace_metrics::Metric;
 use bddtrace_metrics::chart::{Chart, Format, Kind, Selection, Width};
 use bddtrace_metrics::export::escape;
-use bddtrace_metrics::results::Results;
+use bddtrace_results::Results;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 
 use crate::console::{self, bad_input};

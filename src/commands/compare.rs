@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use bddtrace_metrics::compare::{Gate, Rule, Side, Verdict, compare};
 use bddtrace_metrics::export::{self, Series};
-use bddtrace_metrics::results::Results;
+use bddtrace_results::Results;
 
 use super::bench::presentation::Format;
 use crate::console::{self, bad_input, tell};

@@ -6,13 +6,13 @@ use std::process::{Command, Stdio};
 use std::time::{Duration, Instant};
 
 use bddtrace_ddi::conformance::{self, Options, Verdict};
-use bddtrace_ddi::{Config, Open, OpenError, Spec};
+use bddtrace_ddi::{Config, OpenError, Spec};
 use bddtrace_metrics::export::{self, Field, Page, Table};
 
 use super::replay::own_program;
 use crate::console::{self, Format, bad_input};
 use crate::failure::{Exit, Failure, Outcome};
-use crate::registry::{self, Job};
+use crate::registry::{self, Entry};
 use crate::values;
 
 /// Check every operation of a backend against truth tables.
@@ -88,7 +88,7 @@ struct Case {
 
 pub fn run(args: Args) -> Outcome {
     if let Some(file) = &args.ending_file {
-        let ending = registry::dispatch(&args.backend.name, OneCase(&args));
+        let ending = registry::find(&args.backend.name).map(|backend| one_case(backend, &args));
         let ending = ending.unwrap_or_else(|failure| Ending::NotOpened {
             for_memory: false,
             cause: failure.message,
@@ -130,32 +130,26 @@ pub fn run(args: Args) -> Outcome {
     Ok(worst.unwrap_or(Exit::Fine).into())
 }
 
-struct OneCase<'a>(&'a Args);
-
-impl Job for OneCase<'_> {
-    type Output = Ending;
-
-    fn run<B: Open>(self) -> Ending {
-        let mut config = Config::default();
-        config.options = self.0.backend.options.clone();
-        let options = Options::default().seed(self.0.seed).effort(self.0.effort);
-        let options = options.only(self.0.only.as_deref().unwrap_or(""));
-        let mut report = conformance::run(|| B::open(&config), &options);
-        match (
-            report.open_error.take(),
-            report.cases.pop().map(|case| case.verdict),
-        ) {
-            (None, Some(Verdict::Passed)) => Ending::Ran(Status::Ok, None),
-            (None, Some(Verdict::Failed(text))) => Ending::Ran(Status::Failed, Some(text)),
-            (None, Some(Verdict::Unsupported(operation))) => Ending::Ran(
-                Status::Skipped,
-                Some(format!("{operation} is not supported")),
-            ),
-            (error, _) => Ending::NotOpened {
-                for_memory: error == Some(OpenError::Memory),
-                cause: error.map_or("there is no such case".into(), |error| error.to_string()),
-            },
-        }
+fn one_case(backend: &Entry, args: &Args) -> Ending {
+    let mut config = Config::default();
+    config.options = args.backend.options.clone();
+    let options = Options::default().seed(args.seed).effort(args.effort);
+    let options = options.only(args.only.as_deref().unwrap_or(""));
+    let mut report = (backend.conform)(&config, &options);
+    match (
+        report.open_error.take(),
+        report.cases.pop().map(|case| case.verdict),
+    ) {
+        (None, Some(Verdict::Passed)) => Ending::Ran(Status::Ok, None),
+        (None, Some(Verdict::Failed(text))) => Ending::Ran(Status::Failed, Some(text)),
+        (None, Some(Verdict::Unsupported(operation))) => Ending::Ran(
+            Status::Skipped,
+            Some(format!("{operation} is not supported")),
+        ),
+        (error, _) => Ending::NotOpened {
+            for_memory: error == Some(OpenError::Memory),
+            cause: error.map_or("there is no such case".into(), |error| error.to_string()),
+        },
     }
 }
 

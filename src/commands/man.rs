@@ -2,10 +2,8 @@
 
 use std::path::PathBuf;
 
-use clap::CommandFactory;
 use clap_mangen::Man;
 
-use crate::Cli;
 use crate::console::{self, bad_input};
 use crate::failure::{Exit, Outcome};
 use crate::output::WholeFile;
@@ -18,8 +16,8 @@ pub struct Args {
     out: Option<PathBuf>,
 }
 
-pub fn run(args: Args) -> Outcome {
-    let mut command = Cli::command().disable_help_subcommand(true);
+pub fn run(args: Args, cli: clap::Command) -> Outcome {
+    let mut command = cli.disable_help_subcommand(true);
     command.build();
     let Some(dir) = args.out else {
         console::print(|out| Man::new(command).render(out))?;

@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use bddtrace_metrics::results::{self, Results};
+use bddtrace_results::{self as results, Results};
 
 use super::bench::presentation::Presentation;
 use crate::console::{bad_input, tell};

@@ -20,10 +20,20 @@ mod shrink;
 mod study;
 mod worker;
 
+use clap::CommandFactory;
+
 use crate::failure::Outcome;
 
+/// Record the BDD operations of real tools, replay them on any BDD package, and explain the result.
+#[derive(clap::Parser)]
+#[command(version)]
+pub struct Cli {
+    #[command(subcommand)]
+    command: Command,
+}
+
 #[derive(clap::Subcommand)]
-pub enum Command {
+enum Command {
     Record(record::Args),
     Generate(generate::Args),
     Import(import::Args),
@@ -46,28 +56,28 @@ pub enum Command {
     Worker(worker::Args),
 }
 
-impl Command {
+impl Cli {
     pub fn run(self) -> Outcome {
-        match self {
-            Self::Record(args) => record::run(args),
-            Self::Generate(args) => generate::run(args),
-            Self::Import(args) => import::run(args),
-            Self::Equiv(args) => equiv::run(args),
-            Self::Convert(args) => convert::run(args),
-            Self::Info(args) => info::run(args),
-            Self::Replay(args) => replay::run(args),
-            Self::Bench(args) => bench::run(args),
-            Self::Merge(args) => merge::run(args),
-            Self::Compare(args) => compare::run(args),
-            Self::Backends(args) => backends::run(args),
-            Self::Conform(args) => conform::run(args),
-            Self::Report(args) => report::run(args),
-            Self::Chart(args) => chart::run(args),
-            Self::Study(args) => study::run(args),
-            Self::Shrink(args) => shrink::run(args),
-            Self::Completions(args) => completions::run(args),
-            Self::Man(args) => man::run(args),
-            Self::Worker(args) => worker::run(args),
+        match self.command {
+            Command::Record(args) => record::run(args),
+            Command::Generate(args) => generate::run(args),
+            Command::Import(args) => import::run(args),
+            Command::Equiv(args) => equiv::run(args),
+            Command::Convert(args) => convert::run(args),
+            Command::Info(args) => info::run(args),
+            Command::Replay(args) => replay::run(args),
+            Command::Bench(args) => bench::run(args),
+            Command::Merge(args) => merge::run(args),
+            Command::Compare(args) => compare::run(args),
+            Command::Backends(args) => backends::run(args),
+            Command::Conform(args) => conform::run(args),
+            Command::Report(args) => report::run(args),
+            Command::Chart(args) => chart::run(args),
+            Command::Study(args) => study::run(args),
+            Command::Shrink(args) => shrink::run(args),
+            Command::Completions(args) => completions::run(args, Self::command()),
+            Command::Man(args) => man::run(args, Self::command()),
+            Command::Worker(args) => worker::run(args),
         }
     }
 }

@@ -122,6 +122,7 @@ fn warn(result: &RunResult) {
             .clone()
             .filter(|message| lines.first() != Some(message)),
     );
+    lines.extend(result.warnings.iter().cloned());
     if !result.refused.is_empty() {
         let refused = result.refused.join(", ");
         lines.push(format!(

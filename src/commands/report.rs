@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 
 use bddtrace_metrics::chart::{Format, Width};
 use bddtrace_metrics::report::Report;
-use bddtrace_metrics::results::Results;
+use bddtrace_results::Results;
 
 use crate::console::{bad_input, tell};
 use crate::failure::{Exit, Failure, Outcome};

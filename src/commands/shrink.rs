@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
-use bddtrace_ddi::{Open, Spec};
+use bddtrace_ddi::Spec;
 use bddtrace_metrics::export::{self, Field, Page};
 use bddtrace_player::isolate::Isolation;
 use bddtrace_player::shrink::{ShrinkError, Shrinker, Shrunk};
@@ -94,24 +94,6 @@ struct Account {
     minimal: Option<bool>,
 }
 
-struct Search<'a> {
-    shrinker: &'a Shrinker,
-    job: &'a Job,
-    out: &'a Path,
-}
-
-impl registry::Job for Search<'_> {
-    type Output = Result<Option<Shrunk>, ShrinkError>;
-
-    fn run<B: Open>(self) -> Self::Output {
-        let bar = console::progress_bar(0, "{spinner} {msg}, {elapsed}");
-        let mut progress = |operations| bar.set_message(format!("{operations} operations"));
-        let shrunk = self.shrinker.run::<B>(self.job, self.out, &mut progress);
-        bar.finish_and_clear();
-        shrunk
-    }
-}
-
 pub fn run(args: Args) -> Outcome {
     let default = if KIN.contains(&args.backend.name.as_str()) {
         "oxidd"
@@ -169,12 +151,12 @@ fn shrink(
     (shrinker.patience, shrinker.isolation.timeout) = (args.timeout, Some(args.timeout));
     (shrinker.reference.options, shrinker.reference.memory) =
         (reference.options.clone(), args.memory);
-    let search = Search {
-        shrinker: &shrinker,
-        job: &job,
-        out: &args.out,
-    };
-    registry::dispatch(&reference.name, search)?.map_err(|error| match error {
+    let search = registry::find(&reference.name)?.shrink;
+    let bar = console::progress_bar(0, "{spinner} {msg}, {elapsed}");
+    let mut progress = |operations| bar.set_message(format!("{operations} operations"));
+    let shrunk = search(&shrinker, &job, &args.out, &mut progress);
+    bar.finish_and_clear();
+    shrunk.map_err(|error| match error {
         ShrinkError::Unfinished(status, _) => Failure::new(
             console::exit_for(status),
             bad_input(format!("{}: {error}", job.name)).message,

@@ -6,7 +6,7 @@ use std::time::Duration;
 use bddtrace_ddi::Spec;
 use bddtrace_metrics::chart::Width;
 use bddtrace_metrics::report::Report;
-use bddtrace_metrics::study::{Arm, Evidence, Finding, Study};
+use bddtrace_metrics::study::{Arm, Conclusion, Evidence, Study};
 use bddtrace_metrics::summary::{Standing, Summary};
 use bddtrace_metrics::{Status, export};
 use bddtrace_player::suite::{Input, Suite, Variant};
@@ -35,7 +35,7 @@ const SCHEDULED: [(Generator, u32); 4] = [
     (Generator::Clique, 40),
 ];
 
-/// Run a published experiment, and give its chart, table and finding.
+/// Run a published experiment, and give its chart, table and conclusion.
 ///
 /// The same command resumes a study that was interrupted.
 #[derive(clap::Args)]
@@ -67,7 +67,7 @@ pub struct Args {
     /// The width of the figures: column (84mm), text (122mm), page (177mm), or such as 100mm.
     #[arg(long, default_value = "column")]
     width: Width,
-    /// How to print the finding.
+    /// How to print the conclusion.
     #[arg(long, value_enum, default_value = "table")]
     format: Format,
     #[command(flatten)]
@@ -111,13 +111,13 @@ pub fn run(args: Args) -> Outcome {
         (_, paths) => Inputs::given(paths)?,
     };
     let (results, dir) = args.site.measure(&suite, inputs)?;
-    let finding = Finding::of(&results).expect("the plan names its study");
+    let conclusion = Conclusion::of(&results).expect("the plan names its study");
     console::print(|out| match args.format {
-        Format::Table => finding.page().terminal(out),
-        Format::Markdown => finding.page().markdown(out),
-        Format::Latex => finding.page().latex(out),
-        Format::Json => export::json(&finding, out),
-        Format::Csv => finding.csv(out),
+        Format::Table => conclusion.page().terminal(out),
+        Format::Markdown => conclusion.page().markdown(out),
+        Format::Latex => conclusion.page().latex(out),
+        Format::Json => export::json(&conclusion, out),
+        Format::Csv => conclusion.csv(out),
     })?;
     let report = Report::of(&results);
     report::write_figures(&report, &dir, args.width)?;

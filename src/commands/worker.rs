@@ -2,7 +2,6 @@
 
 use std::path::PathBuf;
 
-use bddtrace_ddi::Open;
 use bddtrace_player::isolate::Assignment;
 use bddtrace_player::suite::slurm;
 
@@ -17,16 +16,6 @@ pub struct Args {
     slurm_batch: Option<PathBuf>,
 }
 
-struct Serve<'a>(&'a Assignment);
-
-impl registry::Job for Serve<'_> {
-    type Output = std::convert::Infallible;
-
-    fn run<B: Open>(self) -> Self::Output {
-        self.0.serve::<B>()
-    }
-}
-
 pub fn run(args: Args) -> Outcome {
     if let Some(dir) = args.slurm_batch {
         slurm::run_task(&dir).map_err(Failure::bad_input)?;
@@ -34,6 +23,8 @@ pub fn run(args: Args) -> Outcome {
     }
     let assignment = Assignment::receive()
         .map_err(|error| Failure::bad_input(format!("no assignment from a parent: {error}")))?;
-    let Err(unknown) = registry::dispatch(assignment.backend(), Serve(&assignment));
-    assignment.reject(unknown.message)
+    match registry::find(assignment.backend()) {
+        Ok(backend) => (backend.serve)(&assignment),
+        Err(unknown) => assignment.reject(unknown.message),
+    }
 }

@@ -4,12 +4,12 @@ use bddtrace_engines::complete::Complete;
 use bddtrace_engines::more::More;
 use bddtrace_engines::{Bfs, Dfs, Parallel};
 
-use super::Visitor;
+use super::Entry;
 
-pub fn each(visitor: &mut impl Visitor) {
-    visitor.visit::<Dfs>();
-    visitor.visit::<Bfs>();
-    visitor.visit::<Complete>();
-    visitor.visit::<More>();
-    visitor.visit::<Parallel>();
-}
+pub const ALL: &[Entry] = &[
+    Entry::of::<Dfs>(),
+    Entry::of::<Bfs>(),
+    Entry::of::<Complete>(),
+    Entry::of::<More>(),
+    Entry::of::<Parallel>(),
+];

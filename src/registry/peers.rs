@@ -2,12 +2,12 @@
 
 use bddtrace_adapters::{Buddy, Cudd, LibBdd, Oxidd, Plugin};
 
-use super::Visitor;
+use super::Entry;
 
-pub fn each(visitor: &mut impl Visitor) {
-    visitor.visit::<Oxidd>();
-    visitor.visit::<Cudd>();
-    visitor.visit::<Buddy>();
-    visitor.visit::<LibBdd>();
-    visitor.visit::<Plugin>();
-}
+pub const ALL: &[Entry] = &[
+    Entry::of::<Oxidd>(),
+    Entry::of::<Cudd>(),
+    Entry::of::<Buddy>(),
+    Entry::of::<LibBdd>(),
+    Entry::of::<Plugin>(),
+];

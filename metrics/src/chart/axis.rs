@@ -6,37 +6,14 @@ use plotters::style::BLACK;
 use super::canvas::{Anchor, Canvas, EDGE, FONT, LINE, measure, shorten, widest};
 use super::style::GRID;
 use crate::Metric;
-use crate::export::{in_words, rounded};
+use crate::analysis::grid::{Axis, Scale};
+use crate::numbers::{in_words, rounded};
 
 const TICK: f64 = 2.0;
 /// The room right of a plot, for half of the last tick's label.
 pub const RIGHT_MARGIN: f64 = 14.0;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Scale {
-    /// Linear, from 0.
-    Linear,
-    /// Linear from 0, with whole numbers as ticks.
-    Whole,
-    Logarithmic,
-    /// Logarithmic, with 1 in its range.
-    Ratio,
-    /// Logarithmic if the values are positive and far apart, and else linear.
-    Fitting,
-}
-
-#[derive(Clone, Debug)]
-pub struct Axis {
-    pub title: String,
-    pub scale: Scale,
-}
-
 impl Axis {
-    pub fn new(title: impl Into<String>, scale: Scale) -> Self {
-        let title = title.into();
-        Self { title, scale }
-    }
-
     /// The axis of a metric, and the size of its unit in the metric's own.
     pub fn of(metric: Metric, scale: Scale) -> (Self, f64) {
         let (unit, size) = match metric.unit() {

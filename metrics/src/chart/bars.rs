@@ -5,7 +5,7 @@ use plotters::style::BLACK;
 use super::axis::{RIGHT_MARGIN, Ruler, Span};
 use super::canvas::{Anchor, Canvas, EDGE, LINE, SMALL_FONT, shorten_all, widest};
 use super::style::{GREY, Key, Style, legend};
-use super::{Datum, Grid, Scale};
+use crate::analysis::grid::{Datum, Grid, Scale};
 
 /// Bars get thinner where the chart would be taller than this, which is about a page.
 const TALLEST: f64 = 560.0;

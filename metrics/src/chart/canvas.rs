@@ -4,11 +4,10 @@ use std::collections::HashSet;
 use std::io;
 use std::sync::LazyLock;
 
+use bddtrace_results::export::escape;
 use plotters::prelude::*;
 use plotters::style::text_anchor::{HPos, Pos, VPos};
 use ttf_parser::Face;
-
-use crate::export::escape;
 
 /// The size of ordinary text, and of remarks within a plot.
 pub const FONT: f64 = 7.0;

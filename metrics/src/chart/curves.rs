@@ -1,12 +1,13 @@
 //! Line charts: over numbers, or over the values of a swept parameter.
 
+use bddtrace_results::export::Field;
+
 use super::axis::{RIGHT_MARGIN, Ruler, Span, bottom_title, title_lines};
 use super::canvas::{Canvas, FONT};
-use super::grid::fields;
 use super::heat::column_names;
+use super::records::fields;
 use super::style::{Key, Marker, Style, legend};
-use super::{Axis, Grid};
-use crate::export::Field;
+use crate::analysis::grid::{Axis, Datum, Grid};
 use crate::profile::PauseKind;
 use crate::statistics::Estimate;
 
@@ -39,8 +40,8 @@ pub struct Curves {
 
 fn event_key(kind: PauseKind) -> (Marker, &'static str) {
     match kind {
-        PauseKind::Collection => (Marker::DOWN, "collection"),
-        PauseKind::Reordering => (Marker::DIAMOND, "reordering"),
+        PauseKind::Collection => (Marker::DOWN, kind.name()),
+        _ => (Marker::DIAMOND, kind.name()),
     }
 }
 
@@ -142,9 +143,8 @@ pub fn sweep(canvas: &mut Canvas, grid: &Grid) {
     bottom_title(canvas, &grid.headings[1], f64::midpoint(left, right));
     let pitch = (right - left) / grid.columns.len() as f64;
     for (style, row) in (0..).map(Style).zip(&grid.cells) {
-        let point = |(at, datum): (usize, &super::Datum)| {
-            Some((left + pitch * (at as f64 + 0.5), datum.ok()?))
-        };
+        let point =
+            |(at, datum): (usize, &Datum)| Some((left + pitch * (at as f64 + 0.5), datum.ok()?));
         let points: Vec<_> = row.iter().enumerate().map(point).collect();
         for run in points.split(Option::is_none) {
             let path = run.iter().flatten().map(|&(x, e)| (x, y.at(e.value)));

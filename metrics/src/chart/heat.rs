@@ -3,12 +3,12 @@
 use plotters::style::colors::colormaps::ViridisRGB;
 use plotters::style::{RGBColor, WHITE};
 
-use super::Grid;
 use super::axis::{RIGHT_MARGIN, Ruler, bottom_title};
 use super::bars::row_names;
 use super::canvas::{Anchor, Canvas, EDGE, FONT, LINE, SMALL_FONT, measure, shorten_all, widest};
 use super::style::{GREY, ink_on};
-use crate::export::rounded;
+use crate::analysis::grid::Grid;
+use crate::numbers::rounded;
 
 const ROW: f64 = 10.0;
 /// The steps of the colour bar.

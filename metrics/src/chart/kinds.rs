@@ -5,19 +5,19 @@ use std::str::FromStr;
 
 use bddtrace_ddi::{Counter, Spec};
 
+use super::curves::{Curve, Curves, Join};
+use super::error::require;
 use super::scatter::Scatter;
-use super::selection::{UNKNOWN, View};
-use super::style::{MOST_FILLS, MOST_MARKERS};
-use super::{Axis, Body, Chart, ChartError, Curve, Curves, Datum, Grid, Join, Scale, Selection};
-use crate::export::in_words;
-use crate::profile::{Profile, Sample};
+use super::selection::View;
+use super::{Body, Chart, ChartError, Selection};
+use crate::analysis::grid::{Axis, Datum, Grid, Scale, UNKNOWN};
+use crate::numbers::in_words;
+use crate::profile::{Interval, Profile};
 use crate::results::Results;
-use crate::statistics::{Estimate, Ratio};
-use crate::summary::{CONFIDENCE, Cell};
+use crate::statistics::{CONFIDENCE, Estimate, Ratio};
+use crate::summary::Cell;
 use crate::{Measure, Metric};
 
-/// More rows than this make a picture too tall for any viewer.
-const MOST_ROWS: usize = 500;
 const RANGES: &str = "Error bars reach from the least to the greatest run.";
 
 /// A kind of chart.
@@ -85,10 +85,6 @@ impl FromStr for Kind {
 
 type Made = Result<(String, Body), ChartError>;
 
-fn require(holds: bool, otherwise: impl Into<String>) -> Result<(), ChartError> {
-    (holds.then_some(())).ok_or_else(|| ChartError::Unsuited(otherwise.into()))
-}
-
 impl Chart {
     /// A chart of some results. Only verified or unchecked runs give figures.
     pub fn of(kind: Kind, results: &Results, selection: &Selection) -> Result<Self, ChartError> {
@@ -115,34 +111,6 @@ impl Chart {
         }?;
         body.check_size()?;
         Ok(Self::new(kind.name(), caption, body))
-    }
-}
-
-impl Body {
-    pub(super) fn check_size(&self) -> Result<(), ChartError> {
-        let (rows, series, most) = match self {
-            Self::Bars(grid) | Self::Stacks(grid) => {
-                (grid.rows.len(), grid.columns.len(), MOST_FILLS)
-            }
-            Self::Heat(grid) => (grid.rows.len(), grid.columns.len(), MOST_ROWS),
-            Self::Sweep(grid) => (grid.columns.len(), grid.rows.len(), MOST_MARKERS),
-            Self::Scatter(Scatter(grid)) => (0, grid.columns.len() - 1, MOST_MARKERS),
-            Self::Curves(Curves {
-                join: Join::Marked,
-                curves,
-                ..
-            }) => (0, curves.len(), MOST_MARKERS),
-            Self::Curves(curves) => (0, curves.curves.len(), MOST_FILLS),
-        };
-        let advice = "choose fewer with --trace or --backend";
-        require(
-            series <= most,
-            format!("{series} series cannot be told apart, only {most}; {advice}"),
-        )?;
-        require(
-            rows <= MOST_ROWS,
-            format!("{rows} rows are more than {MOST_ROWS}; {advice}"),
-        )
     }
 }
 
@@ -382,8 +350,13 @@ fn split(view: &View<'_>) -> Made {
     Ok((caption.into(), Body::Stacks(grid)))
 }
 
-fn node_curve(name: String, profile: &Profile, nodes: fn(&Sample) -> Option<u64>) -> Option<Curve> {
-    let point = |sample: &Sample| Some((sample.seconds, Estimate::exact(nodes(sample)? as f64)));
+fn node_curve(
+    name: String,
+    profile: &Profile,
+    nodes: fn(&Interval) -> Option<u64>,
+) -> Option<Curve> {
+    let point =
+        |interval: &Interval| Some((interval.seconds, Estimate::exact(nodes(interval)? as f64)));
     let points: Vec<_> = profile.series.iter().filter_map(point).collect();
     let last = points.len().checked_sub(1)?;
     let events = profile.events.iter().map(|pause| {

@@ -1,13 +1,13 @@
 //! The log-log scatter plot, with diagonals of equal ratio and a margin for unfinished runs.
 
+use bddtrace_results::export::Field;
 use plotters::style::{BLACK, RGBColor};
 
 use super::axis::{Ruler, title_lines};
 use super::canvas::{Anchor, Canvas, EDGE, LINE, SMALL_FONT};
-use super::grid::fields;
+use super::records::fields;
 use super::style::{GREY, Key, Style, legend};
-use super::{Axis, Datum, Grid};
-use crate::export::Field;
+use crate::analysis::grid::{Axis, Datum, Grid};
 
 const MARGIN: f64 = 12.0;
 const MARGIN_GROUND: RGBColor = RGBColor(0xf0, 0xf0, 0xf0);

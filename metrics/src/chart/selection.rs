@@ -1,13 +1,11 @@
 //! Which part of some results a chart shows, and its figures.
 
-use super::{Axis, ChartError, Datum, Grid, Scale};
+use super::ChartError;
 use crate::Metric;
+use crate::analysis::grid::{Axis, Grid, Scale, UNKNOWN};
 use crate::results::Results;
-use crate::statistics::Estimate;
-use crate::summary::{CONFIDENCE, Cell, Standing};
+use crate::summary::{Cell, Standing};
 
-/// The word for a metric that a backend does not give.
-pub const UNKNOWN: &str = "unknown";
 /// The words for a figure that is missing although no run failed.
 pub const ABSENT: [&str; 2] = [UNKNOWN, Standing::Missing.name()];
 
@@ -96,29 +94,5 @@ impl<'a> View<'a> {
                 .datum(self.metric)
                 .map(|e| e.scaled(unit.recip()))
         })
-    }
-}
-
-impl Cell<'_> {
-    /// The median of a metric, between its least and greatest sample.
-    pub(crate) fn datum(&self, metric: Metric) -> Datum {
-        if !self.standing.counts() {
-            return Err(self.standing.name());
-        }
-        let spread = self.spread(metric).ok_or(UNKNOWN)?;
-        let several = spread.samples > 1;
-        Ok(Estimate {
-            value: spread.median,
-            low: several.then_some(spread.min),
-            high: several.then_some(spread.max),
-        })
-    }
-
-    /// A metric over the same in a baseline of the same run, with its confidence interval.
-    pub(crate) fn datum_over(&self, base: &Self, metric: Metric) -> Datum {
-        self.datum(metric)?;
-        base.datum(metric).map_err(|_| "no baseline")?;
-        let ratio = self.ratio(base, metric, true).ok_or("zero")?;
-        Ok(ratio.estimate(CONFIDENCE))
     }
 }

@@ -2,7 +2,7 @@
 
 use super::style::{PALETTE, lightness};
 use super::*;
-use crate::profile::{Pause, PauseKind, Profile, Sample as Moment};
+use crate::profile::{Interval, Pause, PauseKind, Profile};
 use crate::results::{BackendEntry, Plan, Results, Sample, TraceEntry};
 use crate::{Metric, RunResult, Status};
 
@@ -11,18 +11,18 @@ const HOSTILE: &str = "=<script>&\"x\"\u{1b}";
 /// The times span six orders of magnitude, and every eleventh pair of trace and backend fails.
 fn results(traces: usize, backends: usize) -> Results {
     let long = "a-very-long-name-".repeat(4);
-    let mut plan = Plan {
-        check: false,
-        ..Plan::default()
-    };
-    plan.traces.extend((0..traces).map(|at| TraceEntry {
-        name: format!("{HOSTILE}{long}{at}{long}"),
-        ..Default::default()
+    let mut plan = Plan::default();
+    plan.check = false;
+    plan.traces.extend((0..traces).map(|at| {
+        let mut trace = TraceEntry::default();
+        trace.name = format!("{HOSTILE}{long}{at}{long}");
+        trace
     }));
-    plan.backends.extend((0..backends).map(|at| BackendEntry {
-        name: format!("{HOSTILE}{long}{at}"),
-        spec: format!("dfs:cache={}", "9".repeat(at + 1)),
-        ..Default::default()
+    plan.backends.extend((0..backends).map(|at| {
+        let mut backend = BackendEntry::default();
+        backend.name = format!("{HOSTILE}{long}{at}");
+        backend.spec = format!("dfs:cache={}", "9".repeat(at + 1));
+        backend
     }));
     let (mut results, mut random) = (Results::new(plan.clone()), fastrand::Rng::with_seed(1));
     for run in plan.runs() {
@@ -32,10 +32,11 @@ fn results(traces: usize, backends: usize) -> Results {
         if (run.trace * backends + run.backend) % 11 == 10 {
             result.end(Status::Unsupported, "planted");
         }
-        let moment = |step: u64| Moment {
-            seconds: time * step as f64 / 10.0,
-            held_nodes: Some(step * 100_000),
-            ..Default::default()
+        let interval = |step: u64| {
+            let mut interval = Interval::default();
+            interval.seconds = time * step as f64 / 10.0;
+            interval.held_nodes = Some(step * 100_000);
+            interval
         };
         let pause = Pause {
             kind: PauseKind::Collection,
@@ -44,11 +45,8 @@ fn results(traces: usize, backends: usize) -> Results {
             count: 1,
             seconds: None,
         };
-        result.profile = Some(Profile {
-            series: (1..=10).map(moment).collect(),
-            events: vec![pause],
-            ..Default::default()
-        });
+        let profile = result.profile.insert(Profile::default());
+        (profile.series, profile.events) = ((1..=10).map(interval).collect(), vec![pause]);
         results
             .add(Sample::new(run, Default::default(), result))
             .unwrap();
@@ -80,7 +78,7 @@ fn no_label_overlaps_another_or_leaves_the_sheet() {
                 let [from, to] = label.extent();
                 let is_inside =
                     from.0 >= 0.0 && from.1 >= 0.0 && to.0 <= canvas.width && to.1 <= canvas.bottom;
-                assert!(is_inside, "{} at {width}: {label:?}", chart.name);
+                assert!(is_inside, "{} at {width}: {label:?}", chart.name());
                 for other in &canvas.labels[..at] {
                     let [start, end] = other.extent();
                     let is_apart =
@@ -88,7 +86,7 @@ fn no_label_overlaps_another_or_leaves_the_sheet() {
                     assert!(
                         is_apart,
                         "{} at {width}: {label:?} and {other:?}",
-                        chart.name
+                        chart.name()
                     );
                 }
             }
@@ -117,12 +115,12 @@ fn names_stay_text_and_stay_distinct() {
             std::collections::HashSet::<_>::from_iter(&names).len(),
             names.len()
         );
-        assert!(!names.is_empty(), "{}", chart.name);
+        assert!(!names.is_empty(), "{}", chart.name());
 
         let data = text(&chart, Format::Csv);
         let mut reader = csv::Reader::from_reader(data.as_bytes());
         let records: Vec<_> = reader.records().map(Result::unwrap).collect();
-        assert!(records[0][0].starts_with("'=<script>"), "{}", chart.name);
+        assert!(records[0][0].starts_with("'=<script>"), "{}", chart.name());
         assert!(!records.iter().flatten().any(|field| field.starts_with('=')));
     }
 }

@@ -6,10 +6,10 @@ use base64::Engine;
 use base64::engine::general_purpose::STANDARD;
 
 use super::escape::xml;
-use super::numbers::magnitude;
 use super::page::Block;
 use super::{Page, Table};
 use crate::chart::{Chart, Format, Width};
+use crate::numbers::magnitude;
 
 const STYLE: &str = include_str!("html/page.css");
 const SCRIPT: &str = include_str!("html/sort.js");

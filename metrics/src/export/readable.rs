@@ -1,8 +1,9 @@
 //! What a person reads of a run, a summary and a comparison.
 
-use super::numbers::{UNKNOWN, figure, grouped, ratio};
 use super::{Page, Table};
 use crate::compare::{Comparison, Finding, Verdict};
+use crate::diagnosis::Diagnosis;
+use crate::numbers::{UNKNOWN, figure, grouped, ratio};
 use crate::profile::{Cost, Total};
 use crate::statistics::Spread;
 use crate::summary::{Row, Summary};
@@ -239,8 +240,19 @@ pub fn comparison_page(comparison: &Comparison, all: bool) -> Page {
     comparison
         .diagnoses
         .iter()
-        .for_each(|diagnosis| diagnosis.add_to(&mut page));
+        .for_each(|diagnosis| page.diagnosis(diagnosis));
     page
+}
+
+impl Page {
+    pub(crate) fn diagnosis(&mut self, diagnosis: &Diagnosis) {
+        let causes = diagnosis.causes.iter().map(|cause| match cause.share {
+            Some(share) => format!("{:.0}%: {}.", 100.0 * share, cause.text),
+            None => format!("{}.", cause.text),
+        });
+        self.paragraph(&diagnosis.summary);
+        self.list(causes.chain(diagnosis.remarks.iter().cloned()));
+    }
 }
 
 pub(super) fn backends(finding: &Finding) -> String {

@@ -4,7 +4,7 @@ use std::io::{self, Write};
 
 use serde_json::{Value, json};
 
-use crate::profile::{PauseKind, Profile, Span};
+use crate::profile::{Profile, Span};
 
 const PHASES: u32 = 1;
 const OPERATIONS: u32 = 2;
@@ -43,10 +43,7 @@ pub fn trace_events(title: &str, profile: &Profile, out: &mut dyn Write) -> io::
     events.extend(profile.phase_spans.iter().map(|span| slice(PHASES, span)));
     events.extend(profile.costliest.iter().map(|span| slice(OPERATIONS, span)));
     for pause in &profile.events {
-        let name = match pause.kind {
-            PauseKind::Collection => "collection",
-            PauseKind::Reordering => "reordering",
-        };
+        let name = pause.kind.name();
         let args = json!({"place": pause.place, "count": pause.count, "seconds": pause.seconds});
         let ts = microseconds(pause.start);
         events.push(json!({"ph": "i", "s": "t", "pid": 1, "tid": PAUSES, "name": name, "ts": ts, "args": args}));

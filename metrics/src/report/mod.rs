@@ -11,7 +11,7 @@ use crate::chart::{Chart, Kind, Selection};
 use crate::diagnosis::Diagnosis;
 use crate::export::{Page, Table, summary_page};
 use crate::results::Results;
-use crate::study::Finding;
+use crate::study::Conclusion;
 use crate::summary::{Cell, Summary};
 
 /// The most diagnoses on the page.
@@ -27,17 +27,17 @@ pub struct Report {
 }
 
 impl Report {
-    /// The report of some results. If they are a study's, it begins with the finding.
+    /// The report of some results. If they are a study's, it begins with the conclusion.
     pub fn of(results: &Results) -> Self {
         let (plan, summary) = (results.plan(), Summary::of(results));
         let mut page = Page::default();
-        let finding = Finding::of(results);
+        let conclusion = Conclusion::of(results);
         let mut charts = Vec::new();
-        let tables = match &finding {
-            Some(finding) => {
-                page.append(finding.page());
-                charts.clone_from(&finding.charts);
-                finding.page()
+        let tables = match &conclusion {
+            Some(conclusion) => {
+                page.append(conclusion.page());
+                charts.clone_from(&conclusion.charts);
+                conclusion.page()
             }
             None => {
                 page.paragraph(verdict::of(results, &summary));
@@ -134,7 +134,7 @@ fn diagnose(results: &Results, page: &mut Page) {
     diagnoses
         .iter()
         .take(MOST_DIAGNOSES)
-        .for_each(|diagnosis| diagnosis.add_to(page));
+        .for_each(|diagnosis| page.diagnosis(diagnosis));
     if let Some(more @ 1..) = diagnoses.len().checked_sub(MOST_DIAGNOSES) {
         page.paragraph(format!(
             "`bddtrace compare` explains the other {more} differences."

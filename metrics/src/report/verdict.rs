@@ -1,7 +1,7 @@
 //! What a benchmark found, in a few sentences.
 
 use crate::Metric;
-use crate::export::{figure, ratio};
+use crate::numbers::{figure, ratio};
 use crate::results::Results;
 use crate::statistics::Ratio;
 use crate::summary::{CONFIDENCE, Cell, Standing, Summary};

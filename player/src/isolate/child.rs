@@ -9,10 +9,11 @@ use std::sync::{Arc, Mutex, PoisonError};
 use std::{process, thread};
 
 use bddtrace_ddi::Open;
-use bddtrace_metrics::RunResult;
+use bddtrace_results::RunResult;
 
-use super::protocol::{self, Command, Message, Order};
-use crate::replay::{self, Control, Request};
+use super::protocol::{self, Brief, Command, Message};
+use crate::replay::{self, Control, Opener, Request};
+use crate::trace::open_trace;
 use crate::{Job, ReplayError, os};
 
 /// The replay that a parent has asked of this process.
@@ -34,10 +35,10 @@ impl Assignment {
     pub fn receive() -> io::Result<Self> {
         let input = File::from(io::stdin().as_fd().try_clone_to_owned()?);
         let mut lines = BufReader::new(input).lines();
-        let order: Order = serde_json::from_str(&lines.next().transpose()?.unwrap_or_default())?;
+        let brief: Brief = serde_json::from_str(&lines.next().transpose()?.unwrap_or_default())?;
         let assignment = Self {
-            job: order.job().map_err(io::Error::other)?,
-            has_trace: order.path.is_some(),
+            job: brief.job().map_err(io::Error::other)?,
+            has_trace: brief.path.is_some(),
             link: Arc::new(Link {
                 to_parent: Mutex::new(os::take_stdout()?),
                 control: Control::default(),
@@ -47,10 +48,10 @@ impl Assignment {
         let _ = std::fs::write("/proc/self/oom_score_adj", "1000");
         let link = Arc::clone(&assignment.link);
         thread::Builder::new().spawn(move || link.obey(lines))?;
-        if !order.pin.is_empty()
-            && let Err(error) = os::pin(&order.pin)
+        if !brief.pin.is_empty()
+            && let Err(error) = os::pin(&brief.pin)
         {
-            assignment.reject(format!("cannot pin to processors {:?}: {error}", order.pin));
+            assignment.reject(format!("cannot pin to processors {:?}: {error}", brief.pin));
         }
         Ok(assignment)
     }
@@ -62,12 +63,16 @@ impl Assignment {
 
     /// Carries the assignment out on this backend, answers the parent, and exits.
     pub fn serve<B: Open>(&self) -> ! {
+        self.serve_with(replay::open::<B>)
+    }
+
+    fn serve_with(&self, open: Opener) -> ! {
         let (job, link) = (&self.job, &*self.link);
         let mut interim =
             |result: &RunResult| link.send(&Message::Interim(Box::new(result.clone())));
-        let reader = self.has_trace.then(|| replay::open_trace(job)).transpose();
+        let reader = self.has_trace.then(|| open_trace(job)).transpose();
         let outcome = reader.and_then(|reader| {
-            replay::steered::<B>(job, reader, &link.control, &mut interim, &|outcome| {
+            replay::steered(open, job, reader, &link.control, &mut interim, &|outcome| {
                 link.finish(outcome)
             })
         });

@@ -4,14 +4,17 @@ use std::ffi::OsString;
 use std::io::{self, Write};
 
 use bddtrace_ddi::Var;
-use bddtrace_metrics::RunResult;
+use bddtrace_results::RunResult;
 use serde::{Deserialize, Serialize};
 
 use crate::Job;
 
+/// The argument that makes a program a worker.
+pub const WORKER_ARGUMENT: &str = "worker";
+
 /// The parent's first line.
 #[derive(Debug, Serialize, Deserialize)]
-pub struct Order {
+pub struct Brief {
     /// Without a trace the child only opens the backend. A path need not be UTF-8.
     pub path: Option<OsString>,
     name: String,
@@ -28,7 +31,7 @@ pub struct Order {
     pub pin: Vec<usize>,
 }
 
-impl Order {
+impl Brief {
     pub fn new(job: &Job, pin: &[usize]) -> Self {
         Self {
             path: Some(job.path.clone().into()),

@@ -3,12 +3,12 @@
 use std::fmt::Display;
 use std::time::{Duration, Instant};
 
-use bddtrace_ddi::{Backend, Convention, Result, Var};
-use bddtrace_metrics::{Checks, FailedCheck, Output, RunResult};
+use bddtrace_ddi::{BigUint, Convention, Result, Var};
+use bddtrace_results::{Checks, FailedCheck, Output, RunResult};
 use bddtrace_traces::{Block, Event, Expected, Op, RecordedOrder, Target};
 
 use super::choice;
-use super::execute::Player;
+use super::stage::View;
 
 /// One wrong result spoils most of what follows, so only the first failures are of interest.
 const FAILURES_KEPT: usize = 20;
@@ -29,6 +29,8 @@ pub struct Checker {
     pub has_diverged: bool,
     /// The last order that the trace stated, top first.
     pub order: Vec<Var>,
+    /// The name of each output, and whether it is divergent.
+    outputs: Vec<(String, bool)>,
     recorded: RecordedOrder,
 }
 
@@ -40,7 +42,9 @@ impl Checker {
         }
     }
 
-    pub fn follow_order(&mut self, event: &Event<'_>) {
+    /// Takes note of the order and the outputs that an event states.
+    #[inline]
+    pub fn follow(&mut self, event: &Event<'_>) {
         self.recorded.observe(event);
         match *event {
             Event::AddVariables(count) => {
@@ -48,12 +52,56 @@ impl Checker {
                 self.order.extend((first..first + count).map(Var::new));
             }
             Event::SetOrder(order) => order.clone_into(&mut self.order),
+            Event::Output(name, slot) => {
+                let is_divergent = self.divergent[slot.index()];
+                self.outputs.push((name.to_owned(), is_divergent));
+            }
             _ => {}
         }
     }
 
+    /// Counts the check of a test's answer, which is cheap enough to make on the clock.
+    pub fn compare_answer(
+        &mut self,
+        expected: bool,
+        actual: bool,
+        site: Site<'_>,
+        event: &Event<'_>,
+    ) {
+        let actual = (!self.reads_divergent(event)).then_some(actual);
+        self.compare("answer", expected, actual, site, event);
+    }
+
+    pub fn compare_size(
+        &mut self,
+        view: &dyn View,
+        [expected, actual]: [u64; 2],
+        site: Site<'_>,
+        event: &Event<'_>,
+    ) {
+        let is_comparable = !self.reads_divergent(event) && self.is_in_recorded_order(view);
+        self.compare(
+            "size",
+            expected,
+            is_comparable.then_some(actual),
+            site,
+            event,
+        );
+    }
+
+    pub fn compare_count(
+        &mut self,
+        expected: &str,
+        actual: &BigUint,
+        site: Site<'_>,
+        event: &Event<'_>,
+    ) {
+        let actual = (!self.reads_divergent(event)).then(|| actual.to_string());
+        self.compare("count", expected, actual.as_deref(), site, event);
+    }
+
     /// Counts a check. `actual` is `None` where it may rightly differ.
-    pub fn compare<T: PartialEq + Display>(
+    fn compare<T: PartialEq + Display>(
         &mut self,
         property: &str,
         expected: T,
@@ -94,58 +142,42 @@ pub fn operation_name(event: &Event<'_>) -> &'static str {
     }
 }
 
-impl<B: Backend> Player<'_, B> {
-    /// Runs a check with the clock stopped. What it inherits is not the trace's doing.
-    #[inline(never)]
-    pub fn untimed<R>(&mut self, check: impl FnOnce(&mut Self) -> R) -> R {
-        self.clock.stop();
-        let (start, emulated) = (Instant::now(), *self.backend.emulated());
-        let result = check(self);
-        *self.backend.emulated() = emulated;
-        self.checker.time += start.elapsed();
-        self.clock.start();
-        result
-    }
-
+impl Checker {
     #[inline]
     pub fn reads_divergent(&self, event: &Event<'_>) -> bool {
         let mut any = false;
-        event.for_each_operand(|slot| any |= self.checker.divergent[slot.index()]);
+        event.for_each_operand(|slot| any |= self.divergent[slot.index()]);
         any
     }
 
     /// The backend is asked each time, since it may reorder by itself.
-    pub fn is_in_recorded_order(&self) -> bool {
-        let mut levels = (0..).zip(&self.checker.order);
-        self.checker.recorded.is_known()
-            && levels.all(|(level, &var)| self.backend.level(var) == level)
+    fn is_in_recorded_order(&self, view: &dyn View) -> bool {
+        let mut levels = (0..).zip(&self.order);
+        self.recorded.is_known() && levels.all(|(level, &var)| view.level(var) == level)
     }
 
     pub fn check_target(
         &mut self,
+        view: &mut dyn View,
         target: &Target<'_>,
         site: Site<'_>,
         event: &Event<'_>,
     ) -> Result<()> {
         let Expected { size, fingerprint } = target.expected;
-        let comparable = !self.checker.divergent[target.slot.index()];
-        let sized = comparable && size.is_some() && self.is_in_recorded_order();
+        let comparable = !self.divergent[target.slot.index()];
+        let sized = comparable && size.is_some() && self.is_in_recorded_order(view);
         let needed = sized || comparable && fingerprint.is_some();
-        let copy = needed
-            .then(|| self.backend.snapshot(&[&self.slots[target.slot]]))
-            .transpose()?;
+        let copy = needed.then(|| view.snapshot(&[target.slot])).transpose()?;
         if let Some(size) = size {
             let actual = copy
                 .as_ref()
                 .filter(|_| sized)
                 .map(|copy| copy.size(size.convention));
-            self.checker
-                .compare("size", size.nodes, actual, site, event);
+            self.compare("size", size.nodes, actual, site, event);
         }
         if let Some(fingerprint) = fingerprint {
             let actual = copy.map(|copy| copy.fingerprints()[0]);
-            self.checker
-                .compare("fingerprint", fingerprint, actual, site, event);
+            self.compare("fingerprint", fingerprint, actual, site, event);
         }
         Ok(())
     }
@@ -154,6 +186,7 @@ impl<B: Backend> Player<'_, B> {
     /// be shown, nothing computed from it is comparable, and its defining property is checked instead.
     pub fn judge_choice(
         &mut self,
+        view: &mut dyn View,
         target: &Target<'_>,
         op: &Op<'_>,
         site: Site<'_>,
@@ -165,27 +198,19 @@ impl<B: Backend> Player<'_, B> {
             _ => return Ok(()),
         };
         // There is no choice with a care set of true, nor in the one-sat of false.
-        let constant = self.backend.constant(care.is_some());
-        let forced = self
-            .backend
-            .equal(&self.slots[care.unwrap_or(f)], &constant);
-        self.backend.release(constant);
-        if forced? {
+        if view.is_constant(care.unwrap_or(f), care.is_some())? {
             return Ok(());
         }
-        let agrees = !self.checker.divergent[target.slot.index()]
-            && self.is_recorded(target, care.is_some())?;
+        let agrees = !self.divergent[target.slot.index()]
+            && self.is_recorded(view, target, care.is_some())?;
         if !agrees {
-            self.checker.divergent[target.slot.index()] = true;
-            self.checker.has_diverged = true;
+            self.divergent[target.slot.index()] = true;
+            self.has_diverged = true;
         }
-        if self.checker.thorough && !(agrees && target.expected.fingerprint.is_some()) {
-            let roots = [target.slot, f]
-                .into_iter()
-                .chain(care)
-                .map(|slot| &self.slots[slot]);
-            let copy = self.backend.snapshot(&roots.collect::<Vec<_>>())?;
-            let level = |var| self.backend.level(var);
+        if self.thorough && !(agrees && target.expected.fingerprint.is_some()) {
+            let roots = [target.slot, f].into_iter().chain(care);
+            let copy = view.snapshot(&roots.collect::<Vec<_>>())?;
+            let level = |var| view.level(var);
             let (property, holds) = match care {
                 Some(_) => (
                     "agreement on the care set",
@@ -194,17 +219,21 @@ impl<B: Backend> Player<'_, B> {
                 None => ("satisfying cube", choice::is_satisfying_cube(&copy, level)),
             };
             if !(agrees && holds) {
-                self.checker
-                    .compare(property, true, Some(holds), site, event);
+                self.compare(property, true, Some(holds), site, event);
             }
         }
         Ok(())
     }
 
     /// Without a fingerprint the size has to tell, but many cubes of a function have one size.
-    fn is_recorded(&mut self, target: &Target<'_>, size_tells: bool) -> Result<bool> {
-        let in_order = size_tells && self.is_in_recorded_order();
-        let mut copy = || self.backend.snapshot(&[&self.slots[target.slot]]);
+    fn is_recorded(
+        &self,
+        view: &mut dyn View,
+        target: &Target<'_>,
+        size_tells: bool,
+    ) -> Result<bool> {
+        let in_order = size_tells && self.is_in_recorded_order(view);
+        let mut copy = || view.snapshot(&[target.slot]);
         Ok(match target.expected {
             Expected {
                 fingerprint: Some(fingerprint),
@@ -220,37 +249,40 @@ impl<B: Backend> Player<'_, B> {
     /// A root other than the recorded one is wrong, unless the order or a choice explains it.
     pub fn judge_top(
         &mut self,
+        view: &dyn View,
         recorded: Option<Var>,
         actual: Option<Var>,
         site: Site<'_>,
         event: &Event<'_>,
     ) {
-        let by_order = recorded.is_some() && actual.is_some() && !self.is_in_recorded_order();
+        let by_order = recorded.is_some() && actual.is_some() && !self.is_in_recorded_order(view);
         if !by_order && !self.reads_divergent(event) {
             let [recorded, actual] =
                 [recorded, actual].map(|top| top.map_or("none".into(), |var| var.to_string()));
-            self.checker
-                .compare("top variable", recorded, Some(actual), site, event);
+            self.compare("top variable", recorded, Some(actual), site, event);
         }
     }
 
-    pub fn describe_outputs(&mut self, result: &mut RunResult) -> Result<()> {
+    pub fn describe_outputs(&mut self, view: &mut dyn View, result: &mut RunResult) -> Result<()> {
         let start = Instant::now();
-        let roots: Vec<_> = self.outputs.iter().map(|held| &held.function).collect();
-        let copy = self.backend.snapshot(&roots)?;
+        let copy = view.snapshot_outputs()?;
         result.output_nodes = Some(copy.size(Convention::Plain));
         result.output_nodes_complement = Some(copy.size(Convention::Complement));
         let (sizes, fingerprints) = (copy.sizes(Convention::Plain), copy.fingerprints());
-        let counts = copy.sat_counts(self.backend.variable_count());
-        let outputs = self.outputs.iter().enumerate().map(|(at, held)| Output {
-            name: held.name.clone(),
-            nodes: sizes[at],
-            sat_count: counts[at].to_string(),
-            fingerprint: fingerprints[at].to_string(),
-            comparable: !held.divergent,
-        });
+        let counts = copy.sat_counts(view.variable_count());
+        let outputs = self
+            .outputs
+            .iter()
+            .enumerate()
+            .map(|(at, (name, is_divergent))| Output {
+                name: name.clone(),
+                nodes: sizes[at],
+                sat_count: counts[at].to_string(),
+                fingerprint: fingerprints[at].to_string(),
+                comparable: !is_divergent,
+            });
         result.outputs = Some(outputs.collect());
-        self.checker.time += start.elapsed();
+        self.time += start.elapsed();
         Ok(())
     }
 }

@@ -1,32 +1,39 @@
 //! Turning each event into its call. This is the code inside the timed region.
 
-use bddtrace_ddi::{
-    Annotation, Backend, Error, Node, Operation, OperationSet, Renaming, ReorderMethod, Result, Var,
-};
-use bddtrace_traces::{Branch, Event, Expected, Header, Op, Query, Slot, Target};
+use std::sync::atomic::Ordering::Relaxed;
 
-use super::check::{Checker, Site};
-use super::clock::Stopwatch;
+use bddtrace_ddi::{
+    Annotation, Backend, Error, Node, Operation, Renaming, ReorderMethod, Result, Var,
+};
+use bddtrace_traces::{Block, Branch, Event, Expected, Op, Query, Slot, Target};
+
+use super::check::Site;
+use super::control::{Control, Request};
+use super::ledger::{Check, Ledger};
 use super::slots::{Slots, compute};
+use super::stage::{Stage, View};
 use crate::{Job, Reordering, order};
 
-/// A named result, held to the end.
-pub struct Held<F> {
-    pub name: String,
-    pub function: F,
-    pub divergent: bool,
+/// A [`Player`] of any backend.
+pub trait Play {
+    fn parts(&mut self) -> (&mut Ledger, &mut dyn View);
+
+    fn ledger(&mut self) -> &mut Ledger {
+        self.parts().0
+    }
+
+    fn begin(&mut self) -> Result<()>;
+
+    /// The timed region: the events from `next` up to the end of the block, or up to a request.
+    fn play(&mut self, block: &Block, next: usize, control: &Control) -> Result<Option<Request>>;
+
+    fn end(&mut self) -> Result<()>;
 }
 
 /// A backend and the state of the client that the trace stands for.
 pub struct Player<'a, B: Backend> {
-    pub backend: &'a mut B,
-    pub slots: Slots<B::Bdd>,
-    pub outputs: Vec<Held<B::Bdd>>,
-    pub clock: Stopwatch,
-    pub checker: Checker,
-    pub operations: u64,
-    /// The recorded changes of order that the backend would not make.
-    pub refused: OperationSet,
+    stage: Stage<'a, B>,
+    ledger: Ledger,
     /// How many of the operations only declared a group or an order.
     declarations: u64,
     renamings: Vec<Renaming>,
@@ -37,76 +44,104 @@ pub struct Player<'a, B: Backend> {
     groups_pairs: bool,
 }
 
-impl<'a, B: Backend> Player<'a, B> {
-    pub fn new(backend: &'a mut B, job: &Job, header: &Header) -> Self {
-        Self {
-            backend,
-            slots: Slots::default(),
-            outputs: Vec::new(),
-            clock: Stopwatch::default(),
-            checker: Checker::new(job.check),
-            operations: 0,
-            refused: OperationSet::default(),
-            declarations: 0,
-            renamings: Vec::new(),
-            reorder: job.reorder,
-            order: job.order.clone(),
-            groups_pairs: header.paired
-                && job.reorder.and_then(Reordering::method) == Some(ReorderMethod::GroupSift),
-        }
+impl<B: Backend> Play for Player<'_, B> {
+    fn parts(&mut self) -> (&mut Ledger, &mut dyn View) {
+        (&mut self.ledger, &mut self.stage)
     }
 
-    pub fn make_room(&mut self, slots: u32) {
-        self.checker.divergent.resize(slots as usize, false);
-    }
-
-    pub fn begin(&mut self) -> Result<()> {
+    fn begin(&mut self) -> Result<()> {
         match self.reorder {
-            Some(Reordering::Automatic(method)) => self.backend.set_auto_reorder(Some(method)),
+            Some(Reordering::Automatic(method)) => {
+                self.stage.backend.set_auto_reorder(Some(method))
+            }
             _ => Ok(()),
         }
     }
 
-    pub fn end(&mut self) -> Result<()> {
+    fn play(&mut self, block: &Block, next: usize, control: &Control) -> Result<Option<Request>> {
+        let mut events = block.events();
+        skip(&mut events, next);
+        let mut request = None;
+        self.ledger.clock.start();
+        for (index, event) in (next..).zip(events) {
+            self.ledger.at = Some(index);
+            request = control.take();
+            if request.is_some() {
+                break;
+            }
+            self.step(&event, (block, index))?;
+            control.done.store(self.ledger.operations, Relaxed);
+            if self.ledger.profiler.is_some() {
+                self.ledger
+                    .profile(&mut self.stage, &event, block.position(index));
+            }
+        }
+        self.ledger.clock.stop();
+        Ok(request)
+    }
+
+    fn end(&mut self) -> Result<()> {
         if let Some(Reordering::AtEnd(method)) = self.reorder {
-            self.clock.start();
-            self.backend.reorder(method)?;
-            self.clock.stop();
+            self.ledger.clock.start();
+            self.stage.backend.reorder(method)?;
+            self.ledger.clock.stop();
+            self.ledger
+                .observe(&mut self.stage, "reorder", &|| "the end".into());
         }
         Ok(())
     }
+}
 
-    pub fn release_slots(&mut self) {
-        self.slots.release_all(self.backend);
+/// The decoder is large, so it is not inlined a second time for each backend.
+#[inline(never)]
+fn skip(events: &mut bddtrace_traces::Events<'_>, count: usize) {
+    events.take(count).for_each(drop);
+}
+
+impl<'a, B: Backend> Player<'a, B> {
+    pub fn new(backend: &'a mut B, job: &Job, is_paired: bool) -> Self {
+        Self {
+            stage: Stage {
+                backend,
+                slots: Slots::default(),
+                outputs: Vec::new(),
+            },
+            ledger: Ledger::new(job),
+            declarations: 0,
+            renamings: Vec::new(),
+            reorder: job.reorder,
+            order: job.order.clone(),
+            groups_pairs: is_paired
+                && job.reorder.and_then(Reordering::method) == Some(ReorderMethod::GroupSift),
+        }
     }
 
-    pub fn release_all(&mut self) {
-        self.release_slots();
-        self.outputs
-            .drain(..)
-            .for_each(|held| self.backend.release(held.function));
+    fn untimed(&mut self, check: Check<'_>) -> Result<()> {
+        self.ledger.untimed(&mut self.stage, check)
     }
 
     #[inline(always)]
-    pub fn step(&mut self, event: &Event<'_>, site: Site<'_>) -> Result<()> {
+    fn step(&mut self, event: &Event<'_>, site: Site<'_>) -> Result<()> {
         match event {
-            Event::Release(slot) => self.slots.release(self.backend, *slot),
+            Event::Release(slot) => self.stage.slots.release(self.stage.backend, *slot),
             Event::Compute(target, op) => {
                 if let (Op::RelProd(..), Some(Reordering::Once(method))) = (op, self.reorder) {
                     self.reorder = Some(Reordering::Never);
-                    self.backend.reorder(method)?;
+                    self.stage.backend.reorder(method)?;
                 }
-                let f = compute(self.backend, &self.slots, &self.renamings, op)?;
-                self.operations += u64::from(op.operation().is_some());
+                let f = compute(self.stage.backend, &self.stage.slots, &self.renamings, op)?;
+                self.ledger.operations += u64::from(op.operation().is_some());
                 self.store(target, f, event);
                 if matches!(op, Op::Restrict(..) | Op::Constrain(..) | Op::OneSat(_)) {
-                    self.untimed(|player| player.judge_choice(target, op, site, event))?;
+                    self.untimed(&mut |checker, view| {
+                        checker.judge_choice(view, target, op, site, event)
+                    })?;
                 }
                 self.verify(target, site, event)?;
             }
             _ => {
                 self.step_rare(event, site)?;
-                self.operations += u64::from(event.operation().is_some());
+                self.ledger.operations += u64::from(event.operation().is_some());
                 self.declarations +=
                     u64::from(matches!(event, Event::Group(_) | Event::SetOrder(_)));
             }
@@ -116,25 +151,26 @@ impl<'a, B: Backend> Player<'a, B> {
 
     #[inline(always)]
     fn store(&mut self, target: &Target<'_>, f: B::Bdd, event: &Event<'_>) {
-        self.slots.put(target.slot, f);
-        if self.checker.has_diverged {
-            self.checker.divergent[target.slot.index()] = self.reads_divergent(event);
+        self.stage.slots.put(target.slot, f);
+        if self.ledger.checker.has_diverged {
+            self.ledger.checker.divergent[target.slot.index()] =
+                self.ledger.checker.reads_divergent(event);
         }
     }
 
     #[inline(always)]
     fn verify(&mut self, target: &Target<'_>, site: Site<'_>, event: &Event<'_>) -> Result<()> {
-        if self.checker.thorough && target.expected != Expected::default() {
-            self.untimed(|player| player.check_target(target, site, event))?;
+        if self.ledger.checker.thorough && target.expected != Expected::default() {
+            self.untimed(&mut |checker, view| checker.check_target(view, target, site, event))?;
         }
         Ok(())
     }
 
     #[inline(never)]
     fn step_rare(&mut self, event: &Event<'_>, site: Site<'_>) -> Result<()> {
-        self.checker.follow_order(event);
+        self.ledger.checker.follow(event);
         let follows_trace = self.reorder.is_none() && self.order.is_none();
-        let is_initial = self.order.is_none() && self.operations == self.declarations;
+        let is_initial = self.order.is_none() && self.ledger.operations == self.declarations;
         match *event {
             Event::AddVariables(count) => self.add_variables(count),
             Event::Query(query) => self.query(query, site, event),
@@ -159,22 +195,21 @@ impl<'a, B: Backend> Player<'a, B> {
             }
             Event::Checkpoint(_) => {
                 if let Some(Reordering::AtCheckpoints(method)) = self.reorder {
-                    self.backend.reorder(method)?;
+                    self.stage.backend.reorder(method)?;
                 }
-                self.backend.annotate(Annotation::Checkpoint)
+                self.stage.backend.annotate(Annotation::Checkpoint)
             }
-            Event::Phase(label) => self.backend.annotate(Annotation::Phase(label)),
-            Event::VariableName(var, name) => {
-                self.backend.annotate(Annotation::VariableName(var, name))
-            }
+            Event::Phase(label) => self.stage.backend.annotate(Annotation::Phase(label)),
+            Event::VariableName(var, name) => self
+                .stage
+                .backend
+                .annotate(Annotation::VariableName(var, name)),
             Event::Output(name, slot) => {
-                self.outputs.push(Held {
-                    name: name.to_owned(),
-                    function: self.backend.duplicate(&self.slots[slot]),
-                    divergent: self.checker.divergent[slot.index()],
-                });
-                self.backend
-                    .annotate(Annotation::Output(name, &self.slots[slot]))
+                let output = self.stage.backend.duplicate(&self.stage.slots[slot]);
+                self.stage.outputs.push(output);
+                self.stage
+                    .backend
+                    .annotate(Annotation::Output(name, &self.stage.slots[slot]))
             }
             Event::SetOrder(_) | Event::Reorder(_) | Event::AutoReorder(_) | Event::Comment(_) => {
                 Ok(())
@@ -185,15 +220,17 @@ impl<'a, B: Backend> Player<'a, B> {
     }
 
     fn add_variables(&mut self, count: u32) -> Result<()> {
-        let old = self.backend.variable_count();
-        self.backend.add_variables(count)?;
+        let old = self.stage.backend.variable_count();
+        self.stage.backend.add_variables(count)?;
         if let Some(wanted) = &self.order {
-            let order = order::with_new_variables(&self.backend.order(), old as usize, wanted);
-            self.backend.set_order(&order)?;
+            let order =
+                order::with_new_variables(&self.stage.backend.order(), old as usize, wanted);
+            self.stage.backend.set_order(&order)?;
         }
         if self.groups_pairs {
             for pair in old / 2..(old + count) / 2 {
-                self.backend
+                self.stage
+                    .backend
                     .group(&[2 * pair, 2 * pair + 1].map(Var::new))?;
             }
         }
@@ -202,9 +239,9 @@ impl<'a, B: Backend> Player<'a, B> {
 
     /// No function depends on the order, so the replay can go on without a change to it.
     fn tolerate(&mut self, kind: Operation, call: impl FnOnce(&mut B) -> Result<()>) -> Result<()> {
-        match call(self.backend) {
+        match call(self.stage.backend) {
             Err(Error::Unsupported(_)) => {
-                self.refused.insert(kind);
+                self.ledger.refused.insert(kind);
                 Ok(())
             }
             outcome => outcome,
@@ -212,46 +249,35 @@ impl<'a, B: Backend> Player<'a, B> {
     }
 
     fn query(&mut self, query: Query<'_>, site: Site<'_>, event: &Event<'_>) -> Result<()> {
-        let comparable = !self.reads_divergent(event);
-        let (b, s) = (&mut *self.backend, &self.slots);
+        let (b, s) = (&mut *self.stage.backend, &self.stage.slots);
         let (expected, actual) = match query {
             Query::Equal(f, g, expected) => (expected, b.equal(&s[f], &s[g])?),
             Query::Implies(f, g, expected) => (expected, b.implies(&s[f], &s[g])?),
             Query::Size(f, convention, expected) => {
                 let actual = b.size(&s[f], convention)?;
-                if let Some(expected) = expected.filter(|_| self.checker.thorough) {
-                    self.untimed(|player| {
-                        let actual =
-                            (comparable && player.is_in_recorded_order()).then_some(actual);
-                        player
-                            .checker
-                            .compare("size", expected, actual, site, event);
-                    });
-                }
-                return Ok(());
+                let Some(expected) = expected.filter(|_| self.ledger.checker.thorough) else {
+                    return Ok(());
+                };
+                return self.untimed(&mut |checker, view| {
+                    checker.compare_size(view, [expected, actual], site, event);
+                    Ok(())
+                });
             }
             Query::SatCount(f, expected) => {
-                let actual = b.sat_count(&s[f])?;
-                if let Some(expected) = expected {
-                    self.untimed(|player| {
-                        let actual = comparable.then(|| actual.to_string());
-                        player
-                            .checker
-                            .compare("count", expected, actual.as_deref(), site, event);
-                    });
-                }
-                return Ok(());
+                let (actual, Some(expected)) = (b.sat_count(&s[f])?, expected) else {
+                    return Ok(());
+                };
+                return self.untimed(&mut |checker, _| {
+                    checker.compare_count(expected, &actual, site, event);
+                    Ok(())
+                });
             }
             _ => crate::unknown(&query),
         };
         if let Some(expected) = expected {
-            self.checker.compare(
-                "answer",
-                expected,
-                comparable.then_some(actual),
-                site,
-                event,
-            );
+            self.ledger
+                .checker
+                .compare_answer(expected, actual, site, event);
         }
         Ok(())
     }
@@ -264,19 +290,22 @@ impl<'a, B: Backend> Player<'a, B> {
         event: &Event<'_>,
     ) -> Result<()> {
         let wanted = recorded.map(|branch| branch.var);
-        let (top, children) = match self.backend.node(&self.slots[f])? {
+        let (top, children) = match self.stage.backend.node(&self.stage.slots[f])? {
             Node::Constant(_) => (None, None),
             Node::Branch { var, low, high } if Some(var) == wanted => {
                 (Some(var), Some([low, high]))
             }
             Node::Branch { var, low, high } => {
-                self.backend.release(low);
-                self.backend.release(high);
+                self.stage.backend.release(low);
+                self.stage.backend.release(high);
                 (Some(var), None)
             }
         };
         if top != wanted {
-            self.untimed(|player| player.judge_top(wanted, top, site, event));
+            self.untimed(&mut |checker, view| {
+                checker.judge_top(view, wanted, top, site, event);
+                Ok(())
+            })?;
         }
         let Some(branch) = recorded else {
             return Ok(());
@@ -291,7 +320,7 @@ impl<'a, B: Backend> Player<'a, B> {
 
     /// The children that `f` would have in an order with `var` on top.
     fn cofactors(&mut self, f: Slot, var: Var) -> Result<[B::Bdd; 2]> {
-        let (b, f) = (&mut *self.backend, &self.slots[f]);
+        let (b, f) = (&mut *self.stage.backend, &self.stage.slots[f]);
         let mut cofactor = |value| {
             let literal = bddtrace_ddi::fallback::cube(b, [(var, value)])?;
             let result = b.cofactor(f, &literal);

@@ -2,7 +2,7 @@
 
 use std::io;
 
-use bddtrace_metrics::{Measure, RunResult};
+use bddtrace_results::{Measure, RunResult};
 
 /// Counters for this thread and those that it starts later, or why each is missing.
 #[derive(Default)]
@@ -44,7 +44,7 @@ impl Hardware {
 mod system {
     use std::io;
 
-    use bddtrace_metrics::Measure;
+    use bddtrace_results::Measure;
     pub use perf_event::Counter;
     use perf_event::events::{Cache, CacheOp, CacheResult, Event, Hardware, WhichCache};
 
@@ -92,7 +92,7 @@ mod system {
 
     pub enum Counter {}
 
-    pub fn open(_measure: bddtrace_metrics::Measure) -> io::Result<Counter> {
+    pub fn open(_measure: bddtrace_results::Measure) -> io::Result<Counter> {
         Err(io::ErrorKind::Unsupported.into())
     }
 

@@ -1,169 +1,141 @@
 //! A replay within this process.
+//!
+//! Only [`execute`] and [`stage`] are compiled for each backend. All that is off the clock sees
+//! them as trait objects.
 
 mod check;
 mod choice;
 mod clock;
 mod control;
 mod execute;
+mod guard;
 mod hardware;
+mod ledger;
 mod profiler;
 mod session;
 mod slots;
+mod stage;
 
-use std::any::Any;
-use std::panic::{self, AssertUnwindSafe};
-use std::thread;
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
-use bddtrace_ddi::{Backend, Open, OpenError};
-use bddtrace_metrics::{Measure, RunResult, Status};
-use bddtrace_traces::{Position, ReadOptions, Reader};
+use bddtrace_ddi::{Backend, Config, Open, OpenError, Settings};
+use bddtrace_results::{Measure, RunResult, Status};
+use bddtrace_traces::Reader;
 
+use self::execute::{Play, Player};
 use self::hardware::Hardware;
-use crate::Job;
+use self::session::Session;
+use crate::trace::open_trace;
+use crate::{Job, ReplayError};
 
 pub(crate) use control::{Control, Request};
+pub(crate) use guard::on_large_stack;
 pub(crate) use slots::{Slots, compute};
 
-/// Foreign packages recurse once or more for each variable. Only the pages in use are resident.
-const STACK_BYTES: usize = 1 << 30;
+type Outcome = Result<RunResult, ReplayError>;
 
-/// Why a replay has no result. A backend's failure is a result, not one of these.
-#[derive(Debug, thiserror::Error)]
-#[non_exhaustive]
-pub enum ReplayError {
-    /// The trace cannot be read, or an operand breaks its operation's contract.
-    #[error("{name}: {}{cause}", position.map(|at| format!("{at}: ")).unwrap_or_default())]
-    Trace {
-        /// The trace.
-        name: String,
-        /// The place, unless the fault is with the whole file.
-        position: Option<Position>,
-        /// What is wrong.
-        cause: String,
-    },
-    /// The backend is missing, or does not take its options.
-    #[error(transparent)]
-    Open(#[from] OpenError),
-    /// The system would not start the replay's thread.
-    #[error("cannot start a thread with a large stack: {0}")]
-    Thread(std::io::Error),
+/// An open backend of any type.
+pub(crate) trait Host {
+    fn settings(&self) -> Settings;
+
+    /// Makes a player of the backend, and gives it to the client where its calls are cheapest.
+    fn host(&mut self, job: &Job, is_paired: bool, client: Client<'_>) -> Outcome;
 }
 
-impl ReplayError {
-    pub(crate) fn reading(job: &Job, error: &bddtrace_traces::Error) -> Self {
-        Self::Trace {
-            name: job.name.clone(),
-            position: error.position(),
-            cause: error.cause().to_string(),
-        }
+type Client<'a> = Box<dyn FnOnce(&mut dyn Play) -> Outcome + Send + 'a>;
+
+impl<B: Backend> Host for B {
+    fn settings(&self) -> Settings {
+        Backend::settings(self)
     }
+
+    fn host(&mut self, job: &Job, is_paired: bool, client: Client<'_>) -> Outcome {
+        Backend::host(self, |b| client(&mut Player::new(b, job, is_paired)))
+    }
+}
+
+/// Opens a backend, and lends it out with its start-up time and version.
+pub(crate) type Opener = fn(&Config, Borrower<'_>) -> Outcome;
+
+type Borrower<'a> = Box<dyn FnOnce(&mut dyn Host, Duration, String) -> Outcome + 'a>;
+
+pub(crate) fn open<B: Open>(config: &Config, borrower: Borrower<'_>) -> Outcome {
+    config.check_keys(&B::DESCRIPTION)?;
+    let start = Instant::now();
+    let mut backend = B::open(config)?;
+    borrower(&mut backend, start.elapsed(), B::version(config)?)
 }
 
 /// Replays a trace on a backend that has no variables yet, and leaves no handle held.
 ///
 /// It runs on the caller's stack, and of the job's backend it uses only the name.
 pub fn replay_on<B: Backend>(backend: &mut B, job: &Job) -> Result<RunResult, ReplayError> {
-    let mut reader = open_trace(job)?;
-    let (control, result) = (Control::default(), job.blank_result());
-    let hardware = Hardware::default();
-    backend.host(|backend| {
-        session::run(
-            backend,
-            &mut reader,
-            job,
-            &control,
-            (result, hardware),
-            &mut |_| {},
-        )
-    })
+    let (control, reader) = (Control::default(), open_trace(job)?);
+    let session = Session::new(job, reader, &control, job.blank_result());
+    play(backend, job, session, Hardware::default(), &mut |_| {})
 }
 
 /// Opens the job's backend on a thread with a large stack, and replays the trace on it.
 ///
 /// Limits, peak memory and page faults need a process of their own: see [`isolate`](crate::isolate).
 pub fn replay<B: Open>(job: &Job) -> Result<RunResult, ReplayError> {
-    steered::<B>(
-        job,
-        Some(open_trace(job)?),
-        &Control::default(),
-        &mut |_| {},
-        &|_| {},
-    )
+    let (control, reader) = (Control::default(), open_trace(job)?);
+    steered(open::<B>, job, Some(reader), &control, &mut |_| {}, &|_| {})
 }
 
-pub(crate) fn open_trace(job: &Job) -> Result<Reader, ReplayError> {
-    let options = ReadOptions::default().with_dialect(job.dialect);
-    Reader::open_with(&job.path, options).map_err(|error| ReplayError::reading(job, &error))
+fn play(
+    backend: &mut dyn Host,
+    job: &Job,
+    session: Session<'_>,
+    hardware: Hardware,
+    interim: &mut (dyn FnMut(&RunResult) + Send),
+) -> Outcome {
+    let is_paired = session.is_paired();
+    let client: Client<'_> = Box::new(|player| {
+        player.ledger().clock.hardware = hardware;
+        session.run(player, interim)
+    });
+    backend.host(job, is_paired, client)
 }
 
 /// Opens the backend, and replays the trace if there is one. `interim` is shown the result after
 /// start-up and on request; `last` is shown the outcome before the backend is taken down.
-pub(crate) fn steered<B: Open>(
+pub(crate) fn steered(
+    open: Opener,
     job: &Job,
     reader: Option<Reader>,
     control: &Control,
     interim: &mut (dyn FnMut(&RunResult) + Send),
-    last: &(dyn Fn(&Result<RunResult, ReplayError>) + Sync),
-) -> Result<RunResult, ReplayError> {
+    last: &(dyn Fn(&Outcome) + Sync),
+) -> Outcome {
     let body = || {
-        let (config, mut result) = (job.config(), job.blank_result());
-        config.check_keys(&B::DESCRIPTION)?;
         // Before the backend starts any thread, so that those are counted too.
         let hardware = job.profile.then(Hardware::open).unwrap_or_default();
-        let start = Instant::now();
-        let mut backend = match B::open(&config) {
-            Err(error @ OpenError::Memory) => {
-                result.end(Status::Memory, error);
-                return Ok(result);
-            }
-            opened => opened?,
-        };
-        result.metrics.set(Measure::StartupSeconds, start.elapsed());
-        result.backend_version = Some(B::version(&config)?);
-        result.settings = backend.settings();
-        interim(&result);
-        let outcome = match reader {
-            None => Ok(result),
-            Some(mut reader) => backend.host(|backend| {
-                session::run(
-                    backend,
-                    &mut reader,
-                    job,
-                    control,
-                    (result, hardware),
-                    interim,
-                )
-            }),
-        };
-        last(&outcome);
-        outcome
+        let borrower: Borrower<'_> = Box::new(|backend, startup, version| {
+            let mut result = job.blank_result();
+            result.metrics.set(Measure::StartupSeconds, startup);
+            (result.backend_version, result.settings) = (Some(version), backend.settings());
+            interim(&result);
+            let outcome = match reader {
+                None => Ok(result),
+                Some(reader) => {
+                    let session = Session::new(job, reader, control, result);
+                    play(backend, job, session, hardware, interim)
+                }
+            };
+            last(&outcome);
+            outcome
+        });
+        open(&job.config(), borrower)
     };
-    on_large_stack(body)?.unwrap_or_else(|panic| {
-        let mut result = job.blank_result();
-        result.end(Status::Crash, describe_panic(&*panic));
-        Ok(result)
-    })
-}
-
-/// Runs code that calls a backend on a thread of its own, and gives its result or its panic.
-pub(crate) fn on_large_stack<R: Send>(
-    body: impl FnOnce() -> R + Send,
-) -> Result<thread::Result<R>, ReplayError> {
-    thread::scope(|scope| {
-        let builder = thread::Builder::new().name("replay".into());
-        let spawned = builder.stack_size(STACK_BYTES).spawn_scoped(scope, body);
-        Ok(spawned.map_err(ReplayError::Thread)?.join())
-    })
-}
-
-/// Runs code that calls a backend. After a panic, that backend must not be called again.
-fn guarded<R>(body: impl FnOnce() -> R) -> Result<R, String> {
-    panic::catch_unwind(AssertUnwindSafe(body)).map_err(|panic| describe_panic(&*panic))
-}
-
-fn describe_panic(panic: &(dyn Any + Send)) -> String {
-    let owned = panic.downcast_ref::<String>().map(String::as_str);
-    let text = owned.or(panic.downcast_ref::<&str>().copied());
-    format!("the backend panicked: {}", text.unwrap_or("no message"))
+    let (status, cause) = match on_large_stack(body)? {
+        Ok(Err(ReplayError::Open(error @ OpenError::Memory))) => {
+            (Status::Memory, error.to_string())
+        }
+        Ok(outcome) => return outcome,
+        Err(panic) => (Status::Crash, guard::describe_panic(&*panic)),
+    };
+    let mut result = job.blank_result();
+    result.end(status, cause);
+    Ok(result)
 }

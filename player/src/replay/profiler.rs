@@ -3,13 +3,13 @@
 use std::time::Duration;
 
 use bddtrace_ddi::{Counter, Counters, Value};
-use bddtrace_metrics::profile::{Cost, Pause, PauseKind, Profile, Sample, Span, Total, sum};
+use bddtrace_results::profile::{Cost, Interval, Pause, PauseKind, Profile, Span, Total, sum};
 use bddtrace_traces::Position;
 use rustc_hash::FxHashMap;
 
 use crate::os;
 
-/// The most samples, pauses of each kind, and phase labels. An even number.
+/// The most intervals, pauses of each kind, and phase labels. An even number.
 const MOST_ENTRIES: usize = 512;
 /// The most single operations and phases.
 const MOST_SPANS: usize = 100;
@@ -57,7 +57,7 @@ impl<T> Thinned<T> {
     }
 }
 
-fn merge_samples(first: &mut Sample, second: Sample) {
+fn merge_intervals(first: &mut Interval, second: Interval) {
     (first.seconds, first.operations) = (second.seconds, second.operations);
     first.live_nodes = first.live_nodes.max(second.live_nodes);
     first.held_nodes = first.held_nodes.max(second.held_nodes);
@@ -91,7 +91,7 @@ pub struct Profiler {
     time: Duration,
     operations: u64,
     counters: Counters,
-    series: Thinned<Sample>,
+    series: Thinned<Interval>,
     pauses: [Thinned<Pause>; 2],
     costliest: Vec<Span>,
     operators: FxHashMap<&'static str, Cost>,
@@ -106,7 +106,7 @@ impl Profiler {
             time: Duration::ZERO,
             operations: 0,
             counters: Counters::default(),
-            series: Thinned::new(merge_samples),
+            series: Thinned::new(merge_intervals),
             pauses: [Thinned::new(merge_pauses), Thinned::new(merge_pauses)],
             costliest: Vec::new(),
             operators: FxHashMap::default(),
@@ -199,27 +199,27 @@ impl Profiler {
             }
         }
 
-        let mut sample = Sample::default();
-        (sample.seconds, sample.operations) = (time.as_secs_f64(), operations);
-        sample.live_nodes = new.count(Counter::LiveNodes);
-        sample.held_nodes = new.count(Counter::HeldNodes);
-        sample.cache_lookups = rise(Counter::CacheLookups);
-        sample.cache_hits = rise(Counter::CacheHits);
+        let mut interval = Interval::default();
+        (interval.seconds, interval.operations) = (time.as_secs_f64(), operations);
+        interval.live_nodes = new.count(Counter::LiveNodes);
+        interval.held_nodes = new.count(Counter::HeldNodes);
+        interval.cache_lookups = rise(Counter::CacheLookups);
+        interval.cache_hits = rise(Counter::CacheHits);
         if self.series.is_closing() {
-            sample.rss_bytes = os::proc_bytes("/proc/self/status", "VmRSS");
+            interval.rss_bytes = os::proc_bytes("/proc/self/status", "VmRSS");
         }
-        self.series.add(sample);
+        self.series.add(interval);
     }
 
     pub fn finish(mut self) -> Profile {
         self.end_phase();
         let mut profile = Profile::default();
         profile.series = self.series.entries;
-        for sample in &mut profile.series {
-            let counts = sample
+        for interval in &mut profile.series {
+            let counts = interval
                 .cache_hits
-                .zip(sample.cache_lookups.filter(|&lookups| lookups > 0));
-            sample.cache_hit_rate = counts.map(|(hits, lookups)| hits as f64 / lookups as f64);
+                .zip(interval.cache_lookups.filter(|&lookups| lookups > 0));
+            interval.cache_hit_rate = counts.map(|(hits, lookups)| hits as f64 / lookups as f64);
         }
         profile.events = self
             .pauses

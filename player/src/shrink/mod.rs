@@ -5,6 +5,7 @@
 //! as a checked replay on the backend in a child.
 
 mod oracle;
+mod outcome;
 mod program;
 mod rewrite;
 mod search;
@@ -12,11 +13,12 @@ mod search;
 use std::path::Path;
 use std::time::{Duration, Instant};
 
-use bddtrace_ddi::{Config, Open, OpenError};
-use bddtrace_metrics::{RunResult, Status};
+use bddtrace_ddi::{Config, Open};
 
-use crate::isolate::{IsolateError, Isolation};
-use crate::{Job, ReplayError};
+use crate::Job;
+use crate::isolate::Isolation;
+
+pub use outcome::{ShrinkError, Shrunk};
 
 /// A search for a small failing trace.
 #[derive(Clone, Debug)]
@@ -28,49 +30,6 @@ pub struct Shrinker {
     pub reference: Config,
     /// The search ends after this long, with the smallest trace so far.
     pub patience: Duration,
-}
-
-/// What a search came to.
-#[derive(Clone, Debug)]
-#[non_exhaustive]
-pub struct Shrunk {
-    /// The operations of the trace that was given.
-    pub operations_before: usize,
-    /// The operations of the trace that was written.
-    pub operations: usize,
-    /// The replays that it took.
-    pub replays: u64,
-    /// Whether no rewrite was left to try.
-    pub is_minimal: bool,
-    /// The backend's replay of the trace that was written.
-    pub failure: RunResult,
-}
-
-/// Why there was no search.
-#[derive(Debug, thiserror::Error)]
-#[non_exhaustive]
-pub enum ShrinkError {
-    /// The trace cannot be read.
-    #[error(transparent)]
-    Replay(#[from] ReplayError),
-    /// A trace cannot be written.
-    #[error(transparent)]
-    Write(#[from] bddtrace_traces::Error),
-    /// There is no room for the candidates.
-    #[error("cannot use a temporary folder: {0}")]
-    Scratch(#[from] std::io::Error),
-    /// The reference does not open.
-    #[error("the reference: {0}")]
-    Open(#[from] OpenError),
-    /// The reference cannot carry the trace out.
-    #[error("the reference cannot replay the trace: {0}")]
-    Reference(#[from] bddtrace_ddi::Error),
-    /// The backend cannot be run.
-    #[error(transparent)]
-    Isolate(#[from] IsolateError),
-    /// The backend stopped without crashing or being wrong.
-    #[error("the backend ends with {0}, which is neither a crash nor a wrong answer: {1}")]
-    Unfinished(Status, String),
 }
 
 impl Shrinker {
@@ -93,13 +52,24 @@ impl Shrinker {
         out: &Path,
         progress: &mut (dyn FnMut(usize) + Send),
     ) -> Result<Option<Shrunk>, ShrinkError> {
+        self.search(oracle::write::<R>, job, out, progress)
+    }
+
+    fn search(
+        &self,
+        oracle: oracle::Oracle,
+        job: &Job,
+        out: &Path,
+        progress: &mut (dyn FnMut(usize) + Send),
+    ) -> Result<Option<Shrunk>, ShrinkError> {
         let deadline = Instant::now() + self.patience;
         let task = search::Task {
-            shrinker: self,
+            isolation: &self.isolation,
+            reference: &self.reference,
             job,
             out,
             deadline,
-            oracle: oracle::write::<R>,
+            oracle,
         };
         let searched = crate::replay::on_large_stack(|| task.run(progress))?;
         searched.unwrap_or_else(|panic| std::panic::resume_unwind(panic))

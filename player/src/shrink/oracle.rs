@@ -3,7 +3,8 @@
 use std::path::Path;
 
 use bddtrace_ddi::{
-    Backend, Config, Convention, Error, Fingerprint, Node, Open, Renaming, Snapshot, Var,
+    Backend, Config, Convention, Erased, ErasedBdd, Error, Fingerprint, Node, Open, Renaming,
+    Snapshot, Var,
 };
 use bddtrace_traces::{
     Branch, Ending, Event, Expected, Header, Query, RenamingId, Size, Slot, SlotPool, Target,
@@ -37,37 +38,43 @@ pub fn write<R: Open>(
 ) -> Result<Facts, ShrinkError> {
     config.check_keys(&R::DESCRIPTION)?;
     let writer = Writer::create(path, header)?;
-    R::open(config)?.host(|reference| {
-        let mut scribe = Scribe {
-            reference,
-            writer,
-            pool: SlotPool::default(),
-            handles: Slots::default(),
-            slots: FxHashMap::default(),
-            numbers: FxHashMap::default(),
-            renamings: Vec::new(),
-            facts: Facts::default(),
-        };
-        let outcome = program.steps.iter().try_for_each(|step| {
-            scribe.step(step)?;
-            scribe
-                .facts
-                .event_counts
-                .push(scribe.writer.totals().events);
-            Ok::<_, ShrinkError>(())
-        });
-        scribe.handles.release_all(scribe.reference);
-        outcome?;
-        scribe.writer.finish(Ending::Complete)?;
-        Ok(scribe.facts)
-    })
+    R::open(config)?.host(|reference| transcribe(program, Erased::new(reference), writer))
 }
 
-struct Scribe<'a, R: Backend> {
-    reference: &'a mut R,
+fn transcribe(
+    program: &Program,
+    reference: Erased<'_>,
+    writer: Writer,
+) -> Result<Facts, ShrinkError> {
+    let mut scribe = Scribe {
+        reference,
+        writer,
+        pool: SlotPool::default(),
+        handles: Slots::default(),
+        slots: FxHashMap::default(),
+        numbers: FxHashMap::default(),
+        renamings: Vec::new(),
+        facts: Facts::default(),
+    };
+    let outcome = program.steps.iter().try_for_each(|step| {
+        scribe.step(step)?;
+        scribe
+            .facts
+            .event_counts
+            .push(scribe.writer.totals().events);
+        Ok::<_, ShrinkError>(())
+    });
+    scribe.handles.release_all(&mut scribe.reference);
+    outcome?;
+    scribe.writer.finish(Ending::Complete)?;
+    Ok(scribe.facts)
+}
+
+struct Scribe<'a> {
+    reference: Erased<'a>,
     writer: Writer,
     pool: SlotPool,
-    handles: Slots<R::Bdd>,
+    handles: Slots<ErasedBdd>,
     slots: FxHashMap<Name, Slot>,
     /// Each variable's number in the trace, where there are no gaps.
     numbers: FxHashMap<Var, Var>,
@@ -88,7 +95,7 @@ fn look_up<K: std::hash::Hash + Eq, V: Copy>(
         .collect()
 }
 
-impl<R: Backend> Scribe<'_, R> {
+impl Scribe<'_> {
     fn step(&mut self, step: &Step) -> Result<(), ShrinkError> {
         if step.action == Action::AddVariables {
             let first = self.reference.variable_count();
@@ -104,7 +111,7 @@ impl<R: Backend> Scribe<'_, R> {
             _ => RenamingId(0),
         };
         let (b, handles, count);
-        (b, handles) = (&mut *self.reference, &mut self.handles);
+        (b, handles) = (&mut self.reference, &mut self.handles);
         let event = match step.action {
             Action::AddVariables => {
                 b.add_variables(vars.len() as u32)?;
@@ -184,7 +191,7 @@ impl<R: Backend> Scribe<'_, R> {
         }))
     }
 
-    fn keep(&mut self, name: Name, result: R::Bdd) -> Result<Target<'static>, Error> {
+    fn keep(&mut self, name: Name, result: ErasedBdd) -> Result<Target<'static>, Error> {
         let slot = self.pool.take();
         self.handles.put(slot, result);
         self.slots.insert(name, slot);

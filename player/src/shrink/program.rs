@@ -3,7 +3,7 @@
 use bddtrace_ddi::{BinaryOp, Convention, NaryOp, ReorderMethod, Var};
 use bddtrace_traces::{Block, Event, Op, Query, RenamingId, Slot};
 
-use crate::replay::open_trace;
+use crate::trace::open_trace;
 use crate::{Job, ReplayError};
 
 /// The name of a result.

@@ -4,13 +4,14 @@ use std::ops::Range;
 use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
 
-use bddtrace_metrics::{RunResult, Status};
+use bddtrace_ddi::Config;
+use bddtrace_results::{RunResult, Status};
 use bddtrace_traces::{Header, Reader, convert};
 
 use super::oracle::{Facts, Oracle};
 use super::program::Program;
 use super::rewrite::Substitute;
-use super::{ShrinkError, Shrinker, Shrunk};
+use super::{ShrinkError, Shrunk};
 use crate::Job;
 use crate::isolate::{IsolateError, Isolation};
 
@@ -46,7 +47,8 @@ impl Symptom {
 }
 
 pub struct Task<'a> {
-    pub shrinker: &'a Shrinker,
+    pub isolation: &'a Isolation,
+    pub reference: &'a Config,
     pub job: &'a Job,
     pub out: &'a Path,
     pub deadline: Instant,
@@ -85,9 +87,9 @@ struct Bench<'a> {
 impl Bench<'_> {
     fn run(&mut self, program: Program) -> Result<Trial, ShrinkError> {
         let Task {
-            shrinker, oracle, ..
+            reference, oracle, ..
         } = self.task;
-        let facts = oracle(&program, &shrinker.reference, &self.header, &self.job.path)?;
+        let facts = oracle(&program, reference, &self.header, &self.job.path)?;
         self.replays += 1;
         let result = self.isolation.run(&self.job, None)?;
         Ok(Trial {
@@ -114,7 +116,7 @@ impl Task<'_> {
             task: self,
             header: header.with("backend", self.job.spec.to_string()),
             job: self.job.clone(),
-            isolation: self.shrinker.isolation.clone(),
+            isolation: self.isolation.clone(),
             replays: 0,
         };
         (bench.job.path, bench.job.check) = (scratch.path().join("candidate.bdt"), true);

@@ -6,7 +6,7 @@ use std::io;
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
-use bddtrace_metrics::results::{BackendEntry, Conditions, Machine, Plan, TraceEntry};
+use bddtrace_results::{BackendEntry, Conditions, Machine, Plan, TraceEntry};
 use bddtrace_traces::Reader;
 use sha2::{Digest, Sha256};
 

@@ -6,8 +6,8 @@ use std::sync::{Mutex, MutexGuard, PoisonError};
 use std::thread;
 use std::time::{Duration, Instant};
 
-use bddtrace_metrics::results::{Folder, Machine, Plan, ResultsError, Round, RunId, Sample};
-use bddtrace_metrics::{RunResult, Status};
+use bddtrace_results::{Folder, Machine, Plan, ResultsError, Round, RunId, Sample};
+use bddtrace_results::{RunResult, Status};
 
 use super::provenance::{self, Hashes};
 use super::{Shard, SuiteError};

@@ -2,7 +2,7 @@
 
 use std::str::FromStr;
 
-use bddtrace_metrics::results::{Results, RunId};
+use bddtrace_results::{Results, RunId};
 
 /// Part `I` of `N` of a plan, written `I/N` and counted from 1.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

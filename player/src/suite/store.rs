@@ -3,7 +3,7 @@
 use std::fs;
 use std::path::{Path, PathBuf};
 
-use bddtrace_metrics::results::{Folder, LATEST, Plan, Results};
+use bddtrace_results::{Folder, LATEST, Plan, Results};
 
 use super::{Input, Shard, SuiteError};
 

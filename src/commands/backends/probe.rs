@@ -2,9 +2,9 @@
 
 use std::fmt::Write;
 
-use bddtrace_ddi::{Backend, BinaryOp, Config, Counter, Counters, Open, Result, Var};
+use bddtrace_ddi::{Backend, BinaryOp, Config, Counter, Counters, Erased, Result, Var};
 
-use crate::registry::{self, Visitor};
+use crate::registry::{self, Entry};
 
 /// Enough for a breadth-first engine to visit its queues.
 const PAIRS: u32 = 10;
@@ -12,7 +12,7 @@ const PAIRS: u32 = 10;
 /// A backend's name, and its counters without and with a profile.
 struct Probe(&'static str, [Counters; 2]);
 
-fn exercise<B: Backend>(b: &mut B) -> Result<Counters> {
+fn exercise(b: &mut Erased<'_>) -> Result<Counters> {
     b.add_variables(2 * PAIRS)?;
     let mut sum = b.constant(false);
     for at in 0..PAIRS {
@@ -28,23 +28,19 @@ fn exercise<B: Backend>(b: &mut B) -> Result<Counters> {
     Ok(counters)
 }
 
-impl Visitor for Vec<Probe> {
-    fn visit<B: Open>(&mut self) {
-        let counters = [false, true].map(|profile| {
-            let mut config = Config::default();
-            config.profile = profile;
-            exercise(&mut B::open(&config).ok()?).ok()
-        });
-        if let [Some(plain), Some(profiled)] = counters {
-            self.push(Probe(B::DESCRIPTION.name, [plain, profiled]));
-        }
-    }
+fn probe(backend: &Entry) -> Option<Probe> {
+    let [plain, profiled] = [false, true].map(|profile| {
+        let (mut config, mut counters) = (Config::default(), None);
+        config.profile = profile;
+        (backend.lend)(&config, &mut |b| counters = exercise(b).ok()).ok()?;
+        counters
+    });
+    Some(Probe(backend.description.name, [plain?, profiled?]))
 }
 
 /// A Markdown section on the backends that are available here.
 pub fn table() -> String {
-    let mut probes = Vec::<Probe>::new();
-    registry::each(&mut probes);
+    let probes: Vec<_> = registry::all().filter_map(probe).collect();
     let mut text = String::from(
         "\n## Which backend gives which\n\n\
          Each backend that was available when this page was written, at its default settings. *profile*\n\

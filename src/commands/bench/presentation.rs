@@ -1,9 +1,9 @@
 //! Printing a summary, and the exit status that it earns.
 
 use bddtrace_metrics::export::{self, Series};
-use bddtrace_metrics::results::Results;
 use bddtrace_metrics::summary::{Standing, Summary};
 use bddtrace_metrics::{Metric, Status};
+use bddtrace_results::Results;
 
 use crate::console;
 use crate::failure::{Exit, Outcome};

@@ -4,9 +4,9 @@ use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};
 
 use bddtrace_metrics::Status;
-use bddtrace_metrics::results::{Folder, Results};
 use bddtrace_player::suite::slurm::{self, Progress, Submission};
 use bddtrace_player::suite::{self, Shard, Suite, SuiteError};
+use bddtrace_results::{Folder, Results};
 
 use super::inputs::Inputs;
 use crate::commands::replay::own_program;

@@ -11,7 +11,7 @@ use std::process::{self, Command};
 use std::thread;
 use std::time::{Duration, SystemTime};
 
-use bddtrace_metrics::results::{Folder, Journal, Plan, RunId};
+use bddtrace_results::{Folder, Journal, Plan, RunId};
 use serde::{Deserialize, Serialize};
 
 use super::{Shard, SuiteError, runner, shard};

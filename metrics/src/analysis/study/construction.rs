@@ -1,0 +1,214 @@
+//! The experiments of the papers on ways of building BDDs.
+
+use bddtrace_ddi::Counter;
+
+use super::data::{Column, Data};
+use super::{Arm, Evidence, Observations, Plot, Remark, Shape, Study, Verdict};
+use crate::Metric;
+use crate::analysis::grid::{Axis, Datum, Grid, Scale};
+use crate::statistics::Estimate;
+
+const THRESHOLDS: [&str; 5] = ["2^8", "2^12", "2^16", "2^20", "unlimited"];
+
+fn is_below_one(column: &Column) -> Option<bool> {
+    column.median().map(|ratio| ratio < 1.0)
+}
+
+pub const BFS_THRESHOLD: Study = Study {
+    name: "bfs-threshold",
+    source: "Yang, Chen, Bryant and O'Hallaron",
+    claim: "A bound on the breadth-first working set saves memory, by a factor of up to 1.64, while \
+            the time mostly varies by 10 to 20%.",
+    evidence: Evidence::Times,
+    arms: |_| {
+        let arm = |size: &&str| Arm::new(*size, format!("bfs:narrow=0,threshold={size}"));
+        THRESHOLDS.iter().rev().map(arm).collect()
+    },
+    conclude: |data| {
+        let [times, memories] = [Metric::TIME, Metric::MEMORY]
+            .map(|metric| THRESHOLDS.map(|size| data.ratio(size, "unlimited", metric)));
+        let bounded = || times.iter().zip(&memories).take(THRESHOLDS.len() - 1);
+        let medians: Vec<_> = bounded()
+            .filter_map(|(t, m)| t.median().zip(m.median()))
+            .collect();
+        let some = |holds: fn(&(f64, f64)) -> bool| {
+            (!medians.is_empty()).then(|| medians.iter().any(holds))
+        };
+        let remark = |(time, memory): (&Column, &Column)| {
+            let parts = vec![("Time", time.spread()), ("Memory", memory.spread())];
+            Remark::Parts(format!("Threshold {} over none", time.name), parts)
+        };
+        let labelled = |(time, memory): (&Column, &Column)| {
+            [("time", time), ("memory", memory)]
+                .map(|(what, column)| column.named(&format!("{what}, {}", column.name)))
+        };
+        let parameter = "threshold (operator nodes)";
+        Observations {
+            verdict: Verdict::of(&[
+                some(|&(_, memory)| memory < 0.9),
+                some(|&(time, memory)| memory < 0.9 && time <= 1.2),
+            ]),
+            remarks: bounded().map(remark).collect(),
+            plots: vec![
+                data.sweep(
+                    "time",
+                    "replay time over that without a threshold",
+                    parameter,
+                    &times,
+                ),
+                data.sweep(
+                    "memory",
+                    "peak memory over that without a threshold",
+                    parameter,
+                    &memories,
+                ),
+            ],
+            table: data.table(&Vec::from_iter(bounded().flat_map(labelled))),
+        }
+    },
+};
+
+pub const COMPLETE_VS_ITE: Study = Study {
+    name: "complete-vs-ite",
+    source: "Drechsler",
+    claim: "Complete BDDs with NAND as their one operation take more nodes than reduced ones with \
+            ITE, and up to 90% less time.",
+    evidence: Evidence::Times,
+    arms: |_| {
+        let reduced = |kernel| format!("dfs:kernel={kernel},complement=off,gc=off");
+        vec![
+            Arm::new("ITE", reduced("ite")),
+            Arm::new("NAND", reduced("nand")),
+            Arm::new("complete", "complete"),
+        ]
+    },
+    conclude: |data| {
+        let times = ["NAND", "complete"].map(|arm| data.ratio(arm, "ITE", Metric::TIME));
+        let nodes = data.ratio("complete", "ITE", Counter::PeakNodes);
+        let [nand, complete] = &times;
+        Observations {
+            verdict: Verdict::of(&[is_below_one(complete)]),
+            remarks: vec![
+                complete.remark("Time of complete BDDs, over ITE"),
+                nand.remark("Time of reduced BDDs with NAND, over ITE"),
+                nodes.remark("Nodes of complete BDDs, over ITE"),
+            ],
+            plots: vec![data.bars("time", "replay time relative to ITE", Scale::Ratio, &times)],
+            table: data.table(&[
+                nand.named("time, NAND / ITE"),
+                complete.named("time, complete / ITE"),
+                nodes.named("nodes, complete / ITE"),
+            ]),
+        }
+    },
+};
+
+pub const MORE_VS_ITE: Study = Study {
+    name: "more-vs-ite",
+    source: "Hett, Drechsler and Becker",
+    claim: "Synthesis by level exchanges is faster than ITE, and needs fewer additional nodes.",
+    evidence: Evidence::Times,
+    arms: |_| {
+        let (ite, more) = (Arm::new("ITE", "dfs:kernel=ite"), Arm::new("MORE", "more"));
+        // Counting nodes slows a run, so it is not done in the timed ones.
+        let counted =
+            [&ite, &more].map(|arm| Arm::new(format!("{}, counted", arm.name), &arm.spec));
+        [ite, more]
+            .into_iter()
+            .chain(counted.map(Arm::profiled))
+            .collect()
+    },
+    conclude: |data| {
+        let nodes = Counter::PeakAdditionalNodes;
+        let columns = [
+            data.ratio("MORE", "ITE", Metric::TIME).named("time"),
+            data.ratio("MORE, counted", "ITE, counted", nodes)
+                .named("additional nodes"),
+            data.ratio("MORE", "ITE", Metric::MEMORY)
+                .named("peak memory"),
+        ];
+        let remark = |column: &Column| column.remark(&format!("MORE over ITE, in {}", column.name));
+        Observations {
+            verdict: Verdict::of(&[is_below_one(&columns[0]), is_below_one(&columns[1])]),
+            remarks: columns.iter().map(remark).collect(),
+            plots: vec![data.bars("more", "ratio of MORE to ITE", Scale::Ratio, &columns)],
+            table: data.table(&columns),
+        }
+    },
+};
+
+pub const SCHEDULES: Study = Study {
+    name: "schedules",
+    source: "Stojković, Stanković and Janković; Krauss, Goli and Drechsler",
+    claim: "Summing terms by bisection creates 32.9% fewer nodes on average than summing them one by \
+            one, and sorting and merging them first (sortify) also creates fewer.",
+    evidence: Evidence::Schedules,
+    arms: |_| vec![Arm::new("dfs", "dfs:gc=off")],
+    conclude: schedules,
+};
+
+fn schedules(data: &Data<'_>) -> Observations {
+    let names = || {
+        data.plan
+            .traces
+            .iter()
+            .map(|trace| trace.name.rsplit_once(':'))
+    };
+    let created = data.value("dfs", Counter::NodesCreated);
+    let nodes = |netlist: &str, schedule: &str| -> Datum {
+        let trace = names().position(|name| name == Some((netlist, schedule)));
+        created.figures[trace.ok_or("not run")?]
+    };
+    let linear = names().flatten().filter(|name| name.1 == "linear");
+    let netlists: Vec<_> = linear.map(|name| name.0.to_owned()).collect();
+    let columns = ["partition", "bisect", "sortify"].map(|schedule| {
+        let ratio = |netlist: &String| {
+            let ratio = nodes(netlist, schedule)?.value / nodes(netlist, "linear")?.value;
+            ratio
+                .is_normal()
+                .then_some(Estimate::exact(ratio))
+                .ok_or("zero")
+        };
+        Column {
+            name: schedule.into(),
+            figures: netlists.iter().map(ratio).collect(),
+        }
+    });
+    let saving = |column: &Column| {
+        let savings: Vec<_> = column
+            .figures
+            .iter()
+            .flatten()
+            .map(|e| 1.0 - e.value)
+            .collect();
+        (!savings.is_empty()).then(|| 100.0 * savings.iter().sum::<f64>() / savings.len() as f64)
+    };
+    let remark = |column: &Column| {
+        let subject = format!("Nodes created by {}, over linear", column.name);
+        Remark::Saving(subject, column.spread(), saving(column))
+    };
+    let table = Grid::new(
+        ("netlist", netlists.clone()),
+        (
+            "schedule",
+            columns.iter().map(|column| column.name.clone()).collect(),
+        ),
+        Axis::new(
+            "nodes created relative to the linear schedule",
+            Scale::Ratio,
+        ),
+        |row, column| columns[column].figures[row],
+    );
+    let saves = |column| saving(column).map(|mean| mean > 0.0);
+    Observations {
+        verdict: Verdict::of(&[saves(&columns[1]), saves(&columns[2])]),
+        remarks: columns.iter().map(remark).collect(),
+        plots: vec![Plot::new(
+            "schedules",
+            &table.axis.title,
+            Shape::Bars,
+            table.clone(),
+        )],
+        table,
+    }
+}

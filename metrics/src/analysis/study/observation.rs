@@ -1,0 +1,97 @@
+//! What a study's results show.
+
+use serde::Serialize;
+
+use crate::analysis::grid::Grid;
+use crate::statistics::Spread;
+
+/// How a paper's claim fares on some traces.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum Verdict {
+    /// All of it holds.
+    Holds,
+    /// Some of it holds.
+    Partly,
+    /// None of it holds.
+    Fails,
+    /// The runs that it takes to tell are missing.
+    Open,
+}
+
+impl Verdict {
+    /// From the parts of a claim, each of which holds, does not, or is not known.
+    pub(super) fn of(parts: &[Option<bool>]) -> Self {
+        if parts.contains(&None) {
+            Self::Open
+        } else if !parts.contains(&Some(false)) {
+            Self::Holds
+        } else if parts.contains(&Some(true)) {
+            Self::Partly
+        } else {
+            Self::Fails
+        }
+    }
+}
+
+/// A verdict, and the figures behind it.
+pub struct Observations {
+    pub verdict: Verdict,
+    pub remarks: Vec<Remark>,
+    pub table: Grid,
+    pub plots: Vec<Plot>,
+}
+
+/// Figures that bear on a verdict. Each spread is over traces, and a text names the quantity.
+pub enum Remark {
+    /// One quantity.
+    Quantity(String, Option<Spread>),
+    /// A ratio of nodes, with the mean saving in percent.
+    Saving(String, Option<Spread>, Option<f64>),
+    /// One quantity in each of several respects, such as on two kinds of trace.
+    Parts(String, Vec<(&'static str, Option<Spread>)>),
+    /// A numbered hypothesis, whether it holds, and the quantity that decides it.
+    Hypothesis(u32, Option<bool>, String, Figures),
+    /// Results that enter no ratio.
+    Gaps {
+        all: usize,
+        unfinished: usize,
+        wrong: usize,
+    },
+}
+
+/// The figures of a hypothesis.
+pub enum Figures {
+    One(Option<f64>),
+    /// Without reordering, and with it.
+    ByMode([Option<f64>; 2]),
+}
+
+/// Figures that are worth a chart.
+pub struct Plot {
+    /// A word for its files.
+    pub name: String,
+    /// What it shows.
+    pub subject: String,
+    pub shape: Shape,
+    pub grid: Grid,
+}
+
+#[derive(Clone, Copy)]
+pub enum Shape {
+    Bars,
+    Sweep,
+    Heat,
+}
+
+impl Plot {
+    pub(super) fn new(name: &str, subject: impl Into<String>, shape: Shape, grid: Grid) -> Self {
+        Self {
+            name: name.to_owned(),
+            subject: subject.into(),
+            shape,
+            grid,
+        }
+    }
+}

@@ -1,0 +1,85 @@
+//! What the gate found, with its reasons and warnings.
+
+use serde::Serialize;
+
+use super::diagnosis::Diagnosis;
+use crate::SCHEMA;
+use crate::analysis::compare::{Caveat, CompareError, Finding, Gate, Reason, Side, Verdict, judge};
+
+/// What the gate found.
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
+pub struct Comparison {
+    /// The format's version.
+    pub schema: u32,
+    /// The weightiest verdict of any finding.
+    pub verdict: Verdict,
+    /// Each finding.
+    pub findings: Vec<Finding>,
+    /// What may make the comparison unfair.
+    pub warnings: Vec<String>,
+    /// Where each clear difference in time or memory comes from.
+    pub diagnoses: Vec<Diagnosis>,
+}
+
+/// Judges the new results against the base.
+pub fn compare(base: Side<'_>, new: Side<'_>, gate: &Gate) -> Result<Comparison, CompareError> {
+    let mut judgement = judge(base, new, gate)?;
+    for finding in &mut judgement.findings {
+        finding.reason = finding.why.as_ref().map(reason);
+    }
+    let diagnoses = judgement.matches.iter().flat_map(|pair| {
+        let names = match &pair.backends {
+            [old, now] if old == now => [format!("the old {old}"), format!("the new {now}")],
+            names => names.clone(),
+        };
+        let sides = [0, 1].map(|side| (names[side].as_str(), &pair.cells[side]));
+        Diagnosis::of(&pair.trace, sides, judgement.interleaved)
+    });
+    Ok(Comparison {
+        schema: SCHEMA,
+        verdict: judgement.verdict,
+        diagnoses: diagnoses.collect(),
+        warnings: judgement.caveats.iter().map(warning).collect(),
+        findings: judgement.findings,
+    })
+}
+
+fn reason(why: &Reason) -> String {
+    match why {
+        Reason::Missing => "missing from the new results".into(),
+        Reason::Output(output) => format!("output {output} differs from the base's"),
+        Reason::Standings([base, new], why) => {
+            let why = why.as_ref().map_or(String::new(), |why| format!(": {why}"));
+            format!("{} in the base, now {}{why}", base.name(), new.name())
+        }
+        Reason::OneSided => "only one side reports it".into(),
+        Reason::Zeros => "some samples are 0".into(),
+        Reason::TooFew => "too few samples; raise --repeat".into(),
+        Reason::TooSmall => "too small a difference to measure; use a longer trace".into(),
+        Reason::TooNoisy => "too noisy; raise --repeat".into(),
+    }
+}
+
+fn warning(caveat: &Caveat) -> String {
+    match caveat {
+        Caveat::Hardware([base, new]) => format!(
+            "The machines differ, so times and memory may too: {} against {}.",
+            base.join(" and "),
+            new.join(" and ")
+        ),
+        Caveat::Hosts => {
+            "The machines are of one kind but not the same, so times may differ.".into()
+        }
+        Caveat::Conditions => "The limits, profiling, warm-up, pinning or jobs differ.".into(),
+        Caveat::Threads([base, new]) => {
+            format!("{base} and {new} used different numbers of threads.")
+        }
+        Caveat::NoBase(trace) => format!("Trace {trace} has no base and is not compared."),
+        Caveat::MeasuredApart => {
+            "The sides were measured apart, so a drift of the machine looks like a \
+                                  change. To rule that out, give both to one bench."
+                .into()
+        }
+    }
+}

@@ -1,0 +1,6 @@
+//! What the analysis found, with the sentences that say it.
+
+pub mod comparison;
+pub mod diagnosis;
+pub mod study;
+pub mod summary;

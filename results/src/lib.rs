@@ -1,0 +1,37 @@
+//! What a run yields, and where that is kept.
+//!
+//! [`Metric`] is the catalogue, and [`RunResult`] the outcome of one replay, with its [`profile`].
+//! A benchmark is a [`Plan`] of runs. A [`Folder`] stores a [`Sample`] for each, and [`Results`]
+//! is what it holds.
+//!
+//! ```
+//! use bddtrace_results::{Metric, RunResult};
+//!
+//! let mut result = RunResult::new("queens", "bfs");
+//! result.metrics.set(Metric::TIME, 0.5);
+//! assert_eq!(result.metrics.real("replay_seconds".parse::<Metric>()?), Some(0.5));
+//! # Ok::<(), bddtrace_results::UnknownMetric>(())
+//! ```
+#![forbid(unsafe_code)]
+
+mod catalogue;
+mod error;
+pub mod export;
+mod folder;
+mod journal;
+mod plan;
+pub mod profile;
+mod run;
+mod samples;
+mod standing;
+mod values;
+
+pub use catalogue::{Measure, Metric, UnknownMetric, reference_page};
+pub use error::ResultsError;
+pub use folder::{Folder, LATEST, merge};
+pub use journal::Journal;
+pub use plan::{BackendEntry, Conditions, Plan, Round, RunId, TraceEntry};
+pub use run::{Checks, FailedCheck, Output, RunResult, SCHEMA, Status};
+pub use samples::{Machine, Results, Sample, SampleFault};
+pub use standing::Standing;
+pub use values::Metrics;
