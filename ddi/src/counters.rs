@@ -77,7 +77,7 @@ macro_rules! counters {
 
 counters! {
     SubOperations "sub_operations" Count "Subproblems generated that were not terminal cases, whether a cache then answered them or not.";
-    MinSubOperations "min_sub_operations" Count "The sub-operations of a run that forgets no result: a complete cache, no flushing, no collection and no reordering.";
+    MinSubOperations "min_sub_operations" Count "The sub-operations of the plain recursion when it forgets no result: `dfs:cache=complete,gc=off`, with its default kernel and no flushing, reordering or abandoned operation. Null in any other run.";
     CacheLookups "cache_lookups" Count "Searches for the result of an earlier or pending subproblem.";
     CacheHits "cache_hits" Count "Lookups that found one.";
     CacheEntries "cache_entries" Count "The most entries that the computed cache had room for.";
@@ -111,7 +111,7 @@ counters! {
     NodesFreed "nodes_freed" Nodes "Nodes reclaimed, outside reordering.";
     HeldNodes "held_nodes" Nodes "Nodes held at the end, dead ones included.";
     DeadNodes "dead_nodes" Nodes "Nodes held at the end that no handle reaches.";
-    PeakNodes "peak_nodes" Nodes "The most nodes held at once, dead ones included.";
+    PeakNodes "peak_nodes" Nodes "The most nodes held at once, dead ones included. The orders that a reordering only tries do not count.";
     LiveNodes "live_nodes" Nodes "Nodes reachable from the handles held at the end.";
     PeakLiveNodes "peak_live_nodes" Nodes "The most nodes reachable at once from handles and from the partial results of the running operation.";
     PeakAdditionalNodes "peak_additional_nodes" Nodes "The most live nodes that one operation needed beyond those live when it began.";

@@ -198,9 +198,9 @@ impl BreadthFirst {
         while let Some((level, count)) = self.top::<N>()
             && self.held + 2 * count as u64 <= threshold
         {
-            self.visits.add(count as u64);
             vars = remaining(&core.store, vars, level);
             let (lanes, distinct) = self.merge_level::<N, K>(core, (level, vars), count)?;
+            self.visits.add(count as u64);
             let problems = self.lanes[..lanes].iter().flat_map(Lane::problems::<N>);
             let example = K::unpack(
                 *problems
@@ -318,15 +318,17 @@ impl BreadthFirst {
         lanes: usize,
         holds: &mut Vec<Edge>,
     ) -> Result<(), Stop> {
-        self.make_nodes(core, level, lanes)?;
+        let made = self.make_nodes(core, level, lanes);
+        // Nodes that were made before a failure have lived too. An operator node that was not
+        // reached still gives its low branch.
         if core.options.is_exact() {
             for operator in self.lanes[..lanes].iter().flat_map(Lane::batch) {
-                let edge = self.operators.result(operator);
+                let edge = self.operators.get(Slot::result(operator));
                 core.hold(edge);
                 holds.push(edge);
             }
         }
-        Ok(())
+        made
     }
 
     /// Joins the branches of each operator node by a further operation, all in one nested context.

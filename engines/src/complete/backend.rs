@@ -285,6 +285,8 @@ impl Backend for Complete {
             (Counter::NodesFreed, store.created - store.held()),
             (Counter::PeakNodes, store.peak()),
             (Counter::LiveNodes, live),
+            (Counter::HeldNodes, store.held()),
+            (Counter::DeadNodes, store.held() - live),
             (Counter::GcRuns, collector.map_or(0, |c| c.runs)),
         ] {
             counters.set(counter, count);

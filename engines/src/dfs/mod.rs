@@ -30,4 +30,8 @@ impl Strategy for DepthFirst {
     fn solve(&mut self, core: &mut Core, step: Step) -> Result<Edge, Stop> {
         solve_within(core, step, u64::MAX)
     }
+
+    fn is_textbook(&self) -> bool {
+        true
+    }
 }

@@ -291,7 +291,7 @@ impl Backend for More {
             // A node is freed when it dies, so none is dead and none is reborn.
             (Counter::Deaths, pool.freed),
             (Counter::Rebirths, 0),
-            (Counter::PeakNodes, pool.nodes.extent() as u64 - 1),
+            (Counter::PeakNodes, peak_live_nodes as u64),
             (Counter::LiveNodes, pool.nodes.live() as u64),
             (Counter::PeakLiveNodes, peak_live_nodes as u64),
             (

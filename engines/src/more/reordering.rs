@@ -107,6 +107,9 @@ impl More {
             self.statistics.nodes_before_reordering += before;
             self.statistics.nodes_after_reordering += self.pool.nodes.live() as u64;
         }
+        let live = self.pool.nodes.live();
+        self.pool.peak = self.pool.peak.max(live);
+        self.statistics.peak_live_nodes = self.statistics.peak_live_nodes.max(live);
         self.statistics.reorder_time += start.elapsed();
         outcome
     }

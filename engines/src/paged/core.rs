@@ -34,6 +34,8 @@ pub struct Core {
     cache_limit: u64,
     /// Cache insertions since it was last resized or emptied.
     pub insertions: u64,
+    /// Whether it has been resized since it was last emptied.
+    was_resized: bool,
     pub peak_cache_entries: u64,
 }
 
@@ -63,12 +65,13 @@ impl Core {
             substitution: Substitution::default(),
             tally: Tally::default(),
             live: (options.profile || options.counting)
-                .then(|| Mutex::new(Live::new(options.death_row))),
+                .then(|| Mutex::new(Live::new(options.death_row, options.profile))),
             salvage: Vec::new(),
             budget,
             strategy_bytes: 0,
             cache_limit,
             insertions: 0,
+            was_resized: false,
             peak_cache_entries: 0,
             options,
         };
@@ -101,6 +104,12 @@ impl Core {
     #[inline]
     pub fn release(&mut self, edge: Edge) {
         self.with_live(|live, store| live.release(store, edge));
+    }
+
+    /// The nodes held that nothing reaches, or 0 if references are not counted.
+    pub fn dead_nodes(&self) -> u64 {
+        self.live()
+            .map_or(0, |live| self.store.held - live.exact().nodes)
     }
 
     /// Gives the store whatever the others leave of the budget.
@@ -154,8 +163,7 @@ impl Core {
     pub fn tend(&mut self) -> Result<(), Stop> {
         if let Some(target) = self.cache_target(self.store.held, self.insertions) {
             if (target - self.cache.len() as u64) * ENTRY_BYTES <= self.spare_bytes() / 2 {
-                self.cache.resize(target as usize);
-                self.insertions = 0;
+                self.resize_cache(target);
             } else {
                 self.cache_limit = self.cache.len() as u64;
             }
@@ -177,15 +185,21 @@ impl Core {
         let can = self.options.cache == CacheSize::Auto && len * ENTRY_BYTES > self.budget / 64;
         if can {
             self.cache_limit = len / 4;
-            self.cache.resize(self.cache_limit as usize);
-            self.insertions = 0;
+            self.resize_cache(self.cache_limit);
             self.rebalance();
         }
         can
     }
 
+    fn resize_cache(&mut self, entries: u64) {
+        self.cache.resize(entries as usize);
+        (self.insertions, self.was_resized) = (0, true);
+    }
+
     pub fn flush_cache(&mut self) {
-        self.cache.clear();
-        self.insertions = 0;
+        if self.insertions > 0 || self.was_resized {
+            self.cache.clear();
+            (self.insertions, self.was_resized) = (0, false);
+        }
     }
 }

@@ -4,6 +4,7 @@ use bddtrace_ddi::{Convention, Link, Snapshot, SnapshotBuilder, Var};
 use rustc_hash::FxHashMap;
 
 use super::edge::{Edge, Level, Node};
+use super::stack::with_stack;
 use super::stop::Stop;
 use super::store::Store;
 
@@ -74,7 +75,7 @@ pub fn first_path(store: &Store, mut f: Edge) -> (Vec<(Level, bool)>, bool) {
     (literals, is_only)
 }
 
-/// Copies the roots' diagram, where `order` gives each level's variable. Recurses once for each level.
+/// Copies the roots' diagram, where `order` gives each level's variable.
 pub fn export(store: &Store, order: &[Var], roots: impl IntoIterator<Item = Edge>) -> Snapshot {
     let mut copier = Copier {
         store,
@@ -82,7 +83,8 @@ pub fn export(store: &Store, order: &[Var], roots: impl IntoIterator<Item = Edge
         builder: SnapshotBuilder::default(),
         done: FxHashMap::default(),
     };
-    let links = roots.into_iter().map(|root| copier.copy(root)).collect();
+    let links = roots.into_iter().map(|root| copier.copy(root));
+    let links = with_stack(store.levels(), || links.collect());
     copier.builder.finish(links)
 }
 
@@ -115,8 +117,7 @@ impl Copier<'_> {
     }
 }
 
-/// Builds a snapshot's functions in a store, where `levels` gives each variable's level. Recurses
-/// once for each level.
+/// Builds a snapshot's functions in a store, where `levels` gives each variable's level.
 pub fn import(store: &mut Store, levels: &[Level], snapshot: &Snapshot) -> Result<Vec<Edge>, Stop> {
     let mut builder = Builder {
         store,
@@ -124,11 +125,10 @@ pub fn import(store: &mut Store, levels: &[Level], snapshot: &Snapshot) -> Resul
         snapshot,
         done: vec![[None; 2]; snapshot.nodes().len()],
     };
-    snapshot
-        .roots()
-        .iter()
-        .map(|&root| builder.build(root))
-        .collect()
+    let roots = snapshot.roots().iter();
+    with_stack(levels.len() as u32, || {
+        roots.map(|&root| builder.build(root)).collect()
+    })
 }
 
 struct Builder<'a> {

@@ -1,6 +1,7 @@
 //! What `dfs`, `bfs` and `parallel` share: nodes in per-level pages, unique tables, the computed
 //! cache, the Shannon expansion rules, the collector, and the manager around them.
 
+mod attempts;
 mod backend;
 pub mod boolean;
 pub mod cache;
@@ -13,7 +14,9 @@ mod manager;
 mod operations;
 mod options;
 pub mod problem;
+mod reclaim;
 pub mod region;
+mod reordering;
 mod report;
 mod roots;
 pub mod rules;

@@ -1,8 +1,8 @@
 //! The interface's operations, as steps for a strategy.
 
 use bddtrace_ddi::{
-    self as ddi, BinaryOp, Convention, Error, NodeKey, OperandFault, Renaming, ReorderMethod,
-    Result, Snapshot, Var,
+    self as ddi, BinaryOp, Convention, NodeKey, OperandFault, Renaming, ReorderMethod, Result,
+    Snapshot, Var,
 };
 
 use super::boolean::{self, Solver};
@@ -12,7 +12,6 @@ use super::manager::Engine;
 use super::problem::Kind;
 use super::roots::Handle;
 use super::rules;
-use super::stack::with_stack;
 use super::stop::Stop;
 use super::substitution::{Image, Substitution};
 use crate::reorder::Goal;
@@ -103,10 +102,7 @@ impl Engine {
     pub(super) fn add_variables(&mut self, count: u32) -> Result<()> {
         let old = self.variable_count();
         let new = ddi::grown_count(old, count)?;
-        self.core
-            .store
-            .add_levels(count)
-            .map_err(|_| Error::Memory)?;
+        self.add_levels(count)?;
         self.order.extend((old..new).map(Var::new));
         self.levels.extend((old..new).map(Level));
         Ok(())
@@ -259,9 +255,7 @@ impl Engine {
 
     pub(super) fn snapshot(&mut self, roots: &[&Handle]) -> Result<Snapshot> {
         let edges = roots.iter().map(|root| self.edge(root));
-        Ok(with_stack(self.variable_count(), || {
-            inspect::export(&self.core.store, &self.order, edges)
-        }))
+        Ok(inspect::export(&self.core.store, &self.order, edges))
     }
 
     pub(super) fn level(&self, var: Var) -> u32 {

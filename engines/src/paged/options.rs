@@ -146,12 +146,7 @@ impl Options {
             flush: config.choice("flush", SWITCH)?.unwrap_or(false),
             gc: gc.unwrap_or(Gc::Late),
             counting,
-            // A death row keeps dead nodes counted as live, which a profile must not.
-            death_row: if counting && !config.profile {
-                death_row as usize
-            } else {
-                0
-            },
+            death_row: if counting { death_row as usize } else { 0 },
             node_limit: config
                 .parsed("nodes", "a number or unlimited", limit)?
                 .flatten(),

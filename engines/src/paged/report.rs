@@ -8,7 +8,7 @@ use bddtrace_ddi::{Counter, Counters, Description, Settings};
 
 use super::edge::{Edge, Node};
 use super::manager::Engine;
-use super::options::{CacheSize, Gc};
+use super::options::{CacheSize, Gc, Kernel};
 use super::problem::{Kind, Problem};
 
 /// The seconds that hashing a node takes, and hashing a cache key.
@@ -69,7 +69,8 @@ impl Engine {
         let options = &core.options;
         let forgets_nothing =
             options.cache == CacheSize::Complete && options.gc == Gc::Off && !options.flush;
-        if forgets_nothing && history.reorderings == 0 {
+        let is_standard = self.strategy.is_textbook() && options.kernel == Kernel::Specialised;
+        if is_standard && forgets_nothing && history.reorderings == 0 && !history.has_abandoned {
             counters.set(
                 Counter::MinSubOperations,
                 core.tally.lookups.iter().sum::<u64>(),
@@ -84,6 +85,7 @@ impl Engine {
                 counters.set(Counter::CacheOccupancyExpected, expected);
             }
             core.with_live(|live, store| {
+                let live = live.exact();
                 counters.set(Counter::LiveNodes, live.nodes);
                 counters.set(Counter::DeadNodes, store.held - live.nodes);
                 counters.set(Counter::PeakLiveNodes, live.peak);

@@ -26,6 +26,11 @@ pub trait Strategy: Send + 'static {
         false
     }
 
+    /// Whether it is the plain recursion, whose work is the yardstick of a trace.
+    fn is_textbook(&self) -> bool {
+        false
+    }
+
     /// Nodes have moved, and pages have been taken back.
     fn nodes_moved(&mut self) {}
 

@@ -24,6 +24,11 @@ pub(crate) use trigger::Trigger;
 /// A node, its place in a level's list and in the exchange's table, and its copy in a snapshot.
 const BYTES_PER_NODE: u64 = 80;
 
+/// The memory that [`reorder`] needs for so many nodes.
+pub(crate) fn bytes_for(nodes: u64) -> u64 {
+    nodes * BYTES_PER_NODE
+}
+
 /// What a reordering is for.
 #[derive(Clone, Copy, Debug)]
 pub(crate) enum Goal<'a> {

@@ -74,6 +74,12 @@ impl Store {
         self.directory().bytes()
     }
 
+    /// The part of it that is in free pages.
+    pub fn idle_bytes(&self) -> u64 {
+        let directory = self.directory();
+        (directory.node_pool.free.len() + directory.bucket_pool.free.len()) as u64 * PAGE_BYTES
+    }
+
     /// One more than the highest index that a node may have at present.
     pub fn index_bound(&self) -> usize {
         self.directory().node_pool.touched as usize * PAGE_NODES

@@ -85,7 +85,7 @@ pub const GC: Study = Study {
     arms: |_| {
         vec![
             Arm::new("late", "dfs").profiled(),
-            Arm::new("eager", "dfs:gc=20%").profiled(),
+            Arm::new("eager", "dfs:gc=20%,death-row=0").profiled(),
         ]
     },
     conclude: |data| {

@@ -1,0 +1,147 @@
+//! Getting memory back: when to collect, and what else can be given up.
+
+use std::time::Instant;
+
+use bddtrace_ddi::Snapshot;
+
+use super::collect::Marks;
+use super::edge::Edge;
+use super::inspect;
+use super::manager::Engine;
+use super::options::Gc;
+use super::store::Store;
+use crate::reorder;
+
+impl Engine {
+    pub(super) fn is_collection_due(&mut self) -> bool {
+        /// Below this many nodes, a dead share is not worth a collection.
+        const FEWEST: u64 = 1 << 10;
+        /// The fewest nodes at which a late collection runs.
+        const FIRST_LATE: u64 = 1 << 21;
+        /// Beyond this many survivors memory counts for more than time, so they do not double.
+        const LARGE: u64 = 1 << 23;
+        let held = self.core.store.held;
+        match self.core.options.gc {
+            Gc::Off => false,
+            Gc::Always => true,
+            Gc::Late => {
+                let growth = self.survivors.min(LARGE.max(self.survivors / 2));
+                held >= FIRST_LATE.max(self.survivors + growth)
+            }
+            Gc::DeadShare(share) => {
+                let live = self
+                    .core
+                    .live()
+                    .map_or(held, |live| live.for_collector().nodes);
+                held >= FEWEST && (held - live) * 100 >= share * held
+            }
+        }
+    }
+
+    /// Frees the nodes that neither a handle nor the salvage reaches. A `lazy` collection stops
+    /// after marking if few are dead.
+    pub(super) fn collect(&mut self, lazy: bool) {
+        let start = Instant::now();
+        let Self { core, roots, .. } = self;
+        let held = core.store.held;
+        core.with_live(|live, store| live.execute(store, 0));
+        let mut collection = |parallel| {
+            let mut marks = match core
+                .live()
+                .filter(|_| core.options.counting && core.salvage.is_empty())
+            {
+                Some(live) => Marks::new(&core.store, live.for_collector().indices().map(Edge::to)),
+                None => {
+                    let marks = Marks::new(
+                        &core.store,
+                        roots.edges().chain(core.salvage.iter().copied()),
+                    );
+                    marks.trace(&core.store, parallel);
+                    marks
+                }
+            };
+            if lazy && marks.count() > held - held / 8 {
+                return false;
+            }
+            marks.compact(&mut core.store, parallel);
+            roots.replace(|edge| marks.moved(edge));
+            core.salvage
+                .iter_mut()
+                .for_each(|edge| *edge = marks.moved(*edge));
+            let spare = core.spare_bytes();
+            core.cache.forward(&marks, spare, parallel);
+            true
+        };
+        let moved = match self.strategy.team() {
+            Some(team) => team.install(|| collection(team.threads() > 1)),
+            None => collection(false),
+        };
+        self.history.nodes_freed += held - self.core.store.held;
+        self.survivors = self.core.store.held;
+        if moved {
+            self.nodes_moved();
+        }
+        self.history.gc_runs += 1;
+        self.history.gc_time += start.elapsed();
+    }
+
+    fn nodes_moved(&mut self) {
+        self.core
+            .with_live(|live, store| live.recount(store, self.roots.edges()));
+        self.core.rebalance();
+        self.strategy.nodes_moved();
+    }
+
+    /// Has the strategy use less memory, or else the cache. Says whether either could.
+    pub(super) fn economise(&mut self) -> bool {
+        self.strategy.economise(&mut self.core) || self.core.shrink_cache()
+    }
+
+    /// The diagram of the handles, and then of the salvage.
+    pub(super) fn export(&self) -> Snapshot {
+        let roots = self.roots.edges().chain(self.core.salvage.iter().copied());
+        inspect::export(&self.core.store, &self.order, roots)
+    }
+
+    /// Takes a new store in the place of the old, and gives that back.
+    pub(super) fn replace_store(&mut self, store: Store) -> Store {
+        let old = std::mem::replace(&mut self.core.store, store);
+        let peak = &mut self.history.peak_table_slots;
+        *peak = old.peak_table_slots().max(*peak);
+        old
+    }
+
+    /// Points the handles and the salvage to where the roots of [`export`](Self::export) now are.
+    pub(super) fn imported(&mut self, edges: Vec<Edge>) {
+        let mut edges = edges.into_iter();
+        self.roots
+            .replace(|_| edges.next().expect("the snapshot begins with the roots"));
+        self.core.salvage = edges.collect();
+        self.core.flush_cache();
+        self.survivors = self.core.store.held;
+        self.nodes_moved();
+    }
+
+    /// A collection leaves its free pages in the store, where only nodes or tables can use them.
+    /// If they are most of it, this moves the survivors to a new store and says so.
+    pub(super) fn repack(&mut self) -> bool {
+        let Self { core, .. } = self;
+        let (levels, held) = (core.store.levels(), core.store.held);
+        let is_worthwhile = held == self.survivors
+            && 2 * core.store.idle_bytes() > core.store.bytes()
+            && reorder::bytes_for(held) <= core.store.allowance;
+        let new = || Store::new(core.options.memory, core.options.complement).ok();
+        let Some(store) = is_worthwhile.then(new).flatten() else {
+            return false;
+        };
+        let snapshot = self.export();
+        drop(self.replace_store(store));
+        let store = &mut self.core.store;
+        let edges = store
+            .add_levels(levels)
+            .and_then(|()| inspect::import(store, &self.levels, &snapshot));
+        self.imported(edges.expect("the nodes took under half of the old store"));
+        self.history.nodes_freed += held - self.core.store.held;
+        true
+    }
+}
