@@ -1,6 +1,6 @@
 //! Every metric, declared once with its name, unit and meaning.
 
-use std::fmt::{self, Write};
+use std::fmt;
 use std::str::FromStr;
 
 use bddtrace_ddi::{Counter, Unit};
@@ -174,40 +174,6 @@ impl FromStr for Metric {
             .find(|metric| metric.name() == name)
             .ok_or_else(|| UnknownMetric(name.to_owned()))
     }
-}
-
-/// The catalogue as a Markdown page.
-pub fn reference_page() -> String {
-    let mut page = String::from(
-        "# Metrics\n\n\
-         `bddtrace backends --metrics > docs/metrics.md` writes this page from the catalogue.\n\n\
-         A metric that a backend cannot give is null in JSON, empty in CSV and `-` in a table; it is\n\
-         never 0. Live nodes, deaths, rebirths and what derives from them need `--profile`.\n\n\
-         The unit *nodes* means inner nodes in the backend's own representation, so a package without\n\
-         complement edges counts more of them for the same functions. `output_nodes` and\n\
-         `output_nodes_complement` ([replay](replay.md)) do not depend on the backend.\n\n\
-         A *deterministic* metric should be the same in every run of a single-threaded backend, and\n\
-         [`compare`](ci-gate.md) judges it from one sample.\n",
-    );
-    for (title, counted) in [
-        ("Measured or derived", false),
-        ("Counted by the backend", true),
-    ] {
-        let _ = write!(
-            page,
-            "\n## {title}\n\n| Name | Unit | Deterministic | Meaning |\n|---|---|---|---|\n"
-        );
-        for metric in Metric::all().filter(|m| matches!(m, Metric::Counter(_)) == counted) {
-            let exact = if metric.is_deterministic() {
-                "yes"
-            } else {
-                "no"
-            };
-            let (unit, meaning) = (metric.unit_name(), metric.meaning());
-            let _ = writeln!(page, "| `{metric}` | {unit} | {exact} | {meaning} |");
-        }
-    }
-    page
 }
 
 #[cfg(test)]

@@ -15,22 +15,28 @@
 #![forbid(unsafe_code)]
 
 mod catalogue;
+mod definition;
 mod error;
 pub mod export;
 mod folder;
+mod invariant;
 mod journal;
 mod plan;
 pub mod profile;
+mod reference;
 mod run;
 mod samples;
 mod standing;
 mod values;
 
-pub use catalogue::{Measure, Metric, UnknownMetric, reference_page};
+pub use catalogue::{Measure, Metric, UnknownMetric};
+pub use definition::Definition;
 pub use error::ResultsError;
 pub use folder::{Folder, LATEST, merge};
+pub use invariant::Invariant;
 pub use journal::Journal;
 pub use plan::{BackendEntry, Conditions, Plan, Round, RunId, TraceEntry};
+pub use reference::reference_page;
 pub use run::{Checks, FailedCheck, Output, RunResult, SCHEMA, Status};
 pub use samples::{Machine, Results, Sample, SampleFault};
 pub use standing::Standing;

@@ -34,6 +34,9 @@ pub struct BackendEntry {
     /// How the initial order is perturbed, as for `--perturb`, and the seed.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub perturb: Option<(String, u64)>,
+    /// Its memory budget, in the place of the plan's.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub memory_bytes: Option<u64>,
     /// Whether it keeps the costly counters although the other backends may not.
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     pub profile: bool,
@@ -268,7 +271,14 @@ impl Plan {
         let backends = |plan: &Self| -> Vec<_> {
             let identity = |b: &BackendEntry| {
                 let b = b.clone();
-                (b.name, b.spec, b.reorder, b.perturb, b.profile)
+                (
+                    b.name,
+                    b.spec,
+                    b.reorder,
+                    b.perturb,
+                    b.memory_bytes,
+                    b.profile,
+                )
             };
             plan.backends.iter().map(identity).collect()
         };

@@ -28,6 +28,8 @@ pub struct Variant {
     pub reorder: Option<Reordering>,
     /// How its initial order is perturbed, and the seed.
     pub perturb: Option<(Perturbation, u64)>,
+    /// A memory budget below the suite's.
+    pub memory: Option<u64>,
     /// Whether it keeps the costly counters, even if the suite does not.
     pub profile: bool,
     /// Another build of the worker program to run it in.
@@ -41,6 +43,7 @@ impl From<Spec> for Variant {
             spec,
             reorder: None,
             perturb: None,
+            memory: None,
             profile: false,
             program: None,
         }
@@ -274,6 +277,7 @@ impl BackendTable {
                 spec,
                 reorder,
                 perturb,
+                memory: None,
                 profile: self.profile,
                 program: self.program.clone(),
             }

@@ -90,7 +90,7 @@ fn describe_backend(
     isolation.timeout = Some(Duration::from_secs_f64(conditions.timeout_seconds.max(2.0)));
     let mut job = Job::new(Path::new(""), variant.spec);
     (job.memory, job.profile) = (
-        conditions.memory_bytes,
+        variant.memory.unwrap_or(conditions.memory_bytes),
         conditions.profile || variant.profile,
     );
     let opened = isolation.probe(&job).map_err(|error| match error {
@@ -103,7 +103,7 @@ fn describe_backend(
     (entry.name, entry.spec) = (variant.name, job.spec.to_string());
     entry.reorder = variant.reorder.map(|how| how.to_string());
     entry.perturb = variant.perturb.map(|(how, seed)| (how.to_string(), seed));
-    entry.profile = variant.profile;
+    (entry.memory_bytes, entry.profile) = (variant.memory, variant.profile);
     (entry.version, entry.settings) = (opened.backend_version, opened.settings);
     entry.program_sha256 = hashes.of(&isolation.program)?;
     entry.program = isolation.program;

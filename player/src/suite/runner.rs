@@ -158,7 +158,7 @@ impl<'a> Runner<'a> {
         job.check = run.round == Round::Check;
         job.profile = conditions.profile || backend.profile;
         job.timeline = job.check;
-        job.memory = conditions.memory_bytes;
+        job.memory = backend.memory_bytes.unwrap_or(conditions.memory_bytes);
         job.reorder = backend
             .reorder
             .as_deref()
