@@ -4,7 +4,13 @@ use std::path::{Path, PathBuf};
 use std::process::Command;
 use std::{env, fs};
 
-const CORE: [&str; 4] = ["stream.c", "handles.c", "diagram.c", "calls.c"];
+/// What turns calls into messages, from the bottom up.
+const CORE: &[&str] = &[
+    "stream", "clock", "manager", "handles", "walk", "checks", "operands", "order", "calls",
+];
+const PRELOADING: &[&str] = &["library", "imports", "interpose", "forks"];
+const CUDD: &[&str] = &["cudd_manager", "cudd"];
+const BUDDY: &[&str] = &["buddy_manager", "buddy"];
 
 fn main() {
     println!("cargo::rerun-if-changed=shim");
@@ -19,39 +25,35 @@ fn main() {
         return;
     }
     let [preload, api, cudd, buddy] = &files;
-    let sources = CORE
-        .iter()
-        .chain(&["interpose.c", "cudd.c", "buddy.c"])
-        .map(source);
+    let core = &out.join("core.o");
+    combine(CORE, None, core);
     run(
         compiler()
             .args(["-DBDDT_PRELOAD", "-shared"])
-            .args(sources)
+            .args(sources(&[PRELOADING, CUDD, BUDDY].concat()))
+            .arg(core)
             .args(["-pthread", "-ldl"]),
         preload,
     );
-    let relocatable = ["-r", "-nostdlib"];
-    run(
-        compiler()
-            .args(relocatable)
-            .args(CORE.iter().chain(&["interpose.c"]).map(source)),
-        api,
-    );
-    run(
-        compiler().args(relocatable).arg(source("cudd.c")).arg(api),
-        cudd,
-    );
-    run(
-        compiler().args(relocatable).arg(source("buddy.c")).arg(api),
-        buddy,
-    );
+    combine(&["interpose", "api"], Some(core), api);
+    combine(CUDD, Some(api), cudd);
+    combine(BUDDY, Some(api), buddy);
 }
 
-fn source(name: impl AsRef<Path>) -> PathBuf {
-    Path::new("shim").join(name)
+fn sources(names: &[&str]) -> Vec<PathBuf> {
+    let source = |name| Path::new("shim").join(name).with_extension("c");
+    names.iter().map(source).collect()
 }
 
-/// The shim runs in other people's programs, so it is optimised whatever our own profile is.
+/// Makes one object file of some sources and another object file.
+fn combine(names: &[&str], object: Option<&Path>, output: &Path) {
+    let mut command = compiler();
+    command.args(["-r", "-nostdlib"]).args(sources(names));
+    run(command.args(object), output);
+}
+
+/// The shim runs in other people's programs, so it is optimised whatever our own profile is. Each
+/// stand-in has sections of its own, which the linker drops if the library lacks the function.
 fn compiler() -> Command {
     let mut command = cc::Build::new()
         .opt_level(2)
@@ -65,6 +67,7 @@ fn compiler() -> Command {
         "-fvisibility=hidden",
         "-fno-lto",
         "-ffunction-sections",
+        "-fdata-sections",
     ]);
     command
 }

@@ -37,6 +37,13 @@ pub fn tell(text: impl Display) {
     );
 }
 
+/// Writes each of these to standard error as a warning.
+pub fn warn(warnings: impl IntoIterator<Item = impl Display>) {
+    for warning in warnings {
+        tell(format!("warning: {warning}"));
+    }
+}
+
 /// Bad usage or input, with a message that may quote a user's file.
 pub fn bad_input(error: impl Display) -> Failure {
     Failure::bad_input(escape::terminal(&error.to_string()))

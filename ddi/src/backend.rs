@@ -195,8 +195,22 @@ pub trait Backend: Sized {
         order
     }
 
-    /// Asks that these variables stay together in reordering. A backend may ignore the hint.
+    /// Asks that these variables stay together in every search for an order. Groups may nest. A
+    /// backend that does not heed the group notes that in [`emulated`](Self::emulated).
     fn group(&mut self, _vars: &[Var]) -> Result<()> {
+        self.emulated().insert(Operation::Group);
+        Ok(())
+    }
+
+    /// A [`group`](Self::group) whose parts also keep their order. Its parts are the groups within
+    /// it, which may still change inside, and its other variables.
+    fn fix_group(&mut self, vars: &[Var]) -> Result<()> {
+        self.emulated().insert(Operation::Group);
+        self.group(vars)
+    }
+
+    /// Dissolves every group.
+    fn clear_groups(&mut self) -> Result<()> {
         self.emulated().insert(Operation::Group);
         Ok(())
     }

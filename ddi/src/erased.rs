@@ -164,6 +164,8 @@ calls! {
     fn sat_count(f: &Bdd) -> Result<BigUint> { b.sat_count(h.get(f)) }
     fn snapshot(roots: &[&Bdd]) -> Result<Snapshot> { b.snapshot(&h.all(roots)) }
     fn group(vars: &[Var]) -> Result<()> { b.group(vars) }
+    fn fix_group(vars: &[Var]) -> Result<()> { b.fix_group(vars) }
+    fn clear_groups() -> Result<()> { b.clear_groups() }
     fn set_order(order: &[Var]) -> Result<()> { b.set_order(order) }
     fn reorder(method: ReorderMethod) -> Result<()> { b.reorder(method) }
     fn set_auto_reorder(method: Option<ReorderMethod>) -> Result<()> { b.set_auto_reorder(method) }

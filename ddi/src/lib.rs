@@ -37,6 +37,7 @@ mod counters;
 mod erased;
 mod error;
 pub mod fallback;
+mod fidelity;
 mod fingerprint;
 mod function;
 mod operand;
@@ -50,6 +51,7 @@ pub use config::{Config, Description, OpenError, OptionDoc, Settings, Spec, pars
 pub use counters::{Counter, Counters, Unit, Value};
 pub use erased::{Erased, ErasedBdd};
 pub use error::{Error, OperandFault, Result};
+pub use fidelity::{Fidelity, Unrecorded};
 pub use fingerprint::Fingerprint;
 pub use function::{Cubes, Function, Manager, Models};
 pub use num_bigint::BigUint;

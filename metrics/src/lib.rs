@@ -60,6 +60,11 @@ pub mod diagnosis {
     pub use crate::wording::diagnosis::{Cause, Diagnosis};
 }
 
+/// What to tell the user of a trace that is not faithful.
+pub mod fidelity {
+    pub use crate::wording::fidelity::{advice, warning, warnings};
+}
+
 /// Published experiments: which runs each needs, and what their results say of the paper's claim.
 pub mod study {
     pub use crate::analysis::study::{Arm, Evidence, Study, Verdict};

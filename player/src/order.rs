@@ -39,7 +39,7 @@ impl Variables {
                     }
                     Event::VariableName(var, name) => names[var.index()] = name.to_owned(),
                     Event::SetOrder(imposed) if !has_begun => imposed.clone_into(order),
-                    Event::Group(_) => {}
+                    Event::Group(_) | Event::FixedGroup(_) | Event::ClearGroups => {}
                     _ => has_begun |= event.operation().is_some(),
                 }
             }

@@ -87,6 +87,10 @@ void bddtrace_begin(bddtrace_manager *manager, bddtrace_operation operation,
                     const uint32_t *vars, size_t var_count);
 void bddtrace_end(bddtrace_manager *manager, bddtrace_edge result);
 void bddtrace_cancel(bddtrace_manager *manager);
+/* Takes the place of bddtrace_begin for a call that is none of the operations. It is counted and timed
+ * under this name, which must stay as it is until bddtrace_close. The trace's fidelity knows of no
+ * other work than that of the calls. */
+void bddtrace_begin_unrecorded(bddtrace_manager *manager, const char *function);
 
 /* The client's reference counting. A function is released when its count is back at 0. A result
  * starts at 0, and is released unless it is referenced or used soon. Within a call these two are

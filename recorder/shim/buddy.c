@@ -1,264 +1,355 @@
-/* Stand-ins for BuDDy 2.4. Its C++ classes are a thin layer over these functions. */
-#include "interpose.h"
+/* BuDDy's functions as the operations of a trace. Its C++ classes are a thin layer over them. */
+#include "buddy_manager.h"
+#include "calls.h"
+#include "operands.h"
+#include "order.h"
+#include "walk.h"
 
-/* bddPair and bddStat of bdd.h. A pair's images are indexed by level. */
-typedef struct {
-    const int *images;
-    int last;
-} pair_t;
-
-typedef struct {
-    long produced;
-    int nodes, max_nodes, free_nodes, min_free_nodes, variables, cache_size, collections;
-} stats_t;
-
-/* A node of version 2.4, whose low 10 bits count the references from outside. */
-typedef struct {
-    uint32_t count_and_level;
-    int low, high, hash, next;
-} node_t;
-
-/* BuDDy is one manager for the whole process. */
-static struct {
-    manager_t *manager;
-    int (*is_running)(void), (*version)(void), (*variables)(void), (*size)(void);
-    int (*var)(int), (*low)(int), (*high)(int), (*level)(int), (*var_at)(int), (*projection)(int);
-    void (*stats)(stats_t *);
-    const int *error;
-    node_t *const *nodes;
-    bool is_foreign;
-} buddy;
-
-/* A BDD is an int, so the upper half of its register is undefined. */
-static edge_t edge_of(word_t word) { return (uint32_t)word; }
-
-static uint32_t variables(void *context)
+static manager_t *manager_of(call_t *call)
 {
-    (void)context;
-    return (uint32_t)buddy.variables();
+    buddy_t *buddy = call->library->state;
+    if (!buddy)
+        buddy = bddt_buddy_open(call->library);
+    call->has_failed = buddy && buddy->is_exhausted;
+    return (manager_t *)buddy;
 }
 
-static uint32_t level(void *context, uint32_t var)
-{
-    (void)context;
-    return (uint32_t)buddy.level((int)var);
-}
+static buddy_t *buddy_of(const call_t *call) { return (buddy_t *)call->manager; }
 
-static bddtrace_node_kind read_node(void *context, edge_t edge, bddtrace_branch *branch)
-{
-    (void)context;
-    if (edge < 2)
-        return edge ? BDDTRACE_TRUE : BDDTRACE_FALSE;
-    if (edge >= (edge_t)buddy.size())
-        return BDDTRACE_NOT_A_BDD;
-    int f = (int)edge;
-    if (!buddy.nodes) {
-        *branch = (bddtrace_branch){(uint32_t)buddy.var(f), edge_of(buddy.low(f)), edge_of(buddy.high(f))};
-        return BDDTRACE_BRANCH;
-    }
-    /* Asking BuDDy about a freed node would run the client's error handler. */
-    const node_t *node = &(*buddy.nodes)[f];
-    if (node->low < 0)
-        return BDDTRACE_NOT_A_BDD;
-    uint32_t var = (uint32_t)buddy.var_at((int)(node->count_and_level >> 10));
-    *branch = (bddtrace_branch){var, edge_of(node->low), edge_of(node->high)};
-    return BDDTRACE_BRANCH;
-}
+static uint32_t variables(const call_t *call) { return call->manager->package.variables(call->manager); }
 
-static uint64_t collections(void *context)
-{
-    (void)context;
-    stats_t stats;
-    buddy.stats(&stats);
-    return (uint64_t)stats.collections;
-}
+static slot_t operand(const call_t *call, size_t at) { return call->manager->operands.items[at]; }
 
-static uint32_t references(void *context, edge_t node)
-{
-    (void)context;
-    return (*buddy.nodes)[node].count_and_level & 0x3ff;
-}
+/* ---- The manager and references ---- */
 
-static const bddtrace_package package = {"BuDDy", 0, variables, level, read_node, collections};
-
-static void find_functions(void *real)
+static bool started(call_t *call, word_t result)
 {
-    buddy.is_running = BESIDE(real, bdd_isrunning);
-    buddy.version = BESIDE(real, bdd_versionnum);
-    buddy.is_foreign = !buddy.is_running || !buddy.version;
-    if (buddy.is_foreign)
-        return;
-    buddy.variables = BESIDE(real, bdd_varnum);
-    buddy.size = BESIDE(real, bdd_getallocnum);
-    buddy.var = BESIDE(real, bdd_var);
-    buddy.low = REAL_BESIDE(real, bdd_low);
-    buddy.high = REAL_BESIDE(real, bdd_high);
-    buddy.level = BESIDE(real, bdd_var2level);
-    buddy.var_at = BESIDE(real, bdd_level2var);
-    buddy.projection = BESIDE(real, bdd_ithvar);
-    buddy.stats = BESIDE(real, bdd_stats);
-    buddy.error = BESIDE(real, bdderrorcond);
-    buddy.nodes = buddy.version() == 24 ? BESIDE(real, bddnodes) : NULL;
-}
-
-static bool attach(call_t *call)
-{
-    if (!buddy.is_running && !buddy.is_foreign)
-        find_functions(call->real);
-    if (!buddy.manager && !buddy.is_foreign && buddy.is_running() &&
-        (buddy.manager = bddtrace_open(&package, NULL))) {
-        buddy.manager->keeps_variables = true;
-        buddy.manager->references = buddy.nodes ? references : NULL;
-        buddy.manager->counts_survive_collection = buddy.nodes != NULL;
-    }
-    return (call->manager = buddy.manager) != NULL;
+    (void)result;
+    return manager_of(call);
 }
 
 static void done(call_t *call)
 {
-    (void)call;
-    bddtrace_close(buddy.manager);
-    buddy.manager = NULL;
+    bddt_buddy_close(buddy_of(call));
+    call->manager = NULL;
 }
 
-static void ref(call_t *call)
+static void unhook(call_t *call) { bddt_buddy_unhook(buddy_of(call), call->entry->parameter); }
+
+static bool hooked(call_t *call, word_t result)
 {
-    if ((int)call->a[0] >= 2 && attach(call))
-        bddtrace_ref(call->manager, edge_of(call->a[0]));
+    (void)result;
+    if (call->manager)
+        bddt_buddy_hook(buddy_of(call), call->entry->parameter);
+    return true;
 }
 
-static void deref(call_t *call)
+static void clear_error(call_t *call) { buddy_of(call)->is_exhausted = false; }
+
+static void ref(library_t *library, word_t f)
 {
-    if ((int)call->a[0] >= 2)
-        bddtrace_deref(buddy.manager, edge_of(call->a[0]));
+    if ((int)f >= 2 && library->state)
+        bddt_count_up(library->state, edge_of(f));
 }
 
-/* `arguments` lists the arguments that are the operands, as digits. */
-static void begin(call_t *call, int operation, const char *arguments)
+static void deref(library_t *library, word_t f)
 {
-    edge_t operands[3];
-    size_t count = strlen(arguments);
-    for (size_t i = 0; i < count; i++)
-        operands[i] = edge_of(call->a[arguments[i] - '0']);
-    if (attach(call))
-        bddt_begin(call, operation, operands, count, NULL, 0);
+    if ((int)f >= 2 && library->state)
+        bddt_count_down(library->state, edge_of(f), UINT32_MAX);
 }
 
-static void unary(call_t *call) { begin(call, call->parameter, "0"); }
-static void binary(call_t *call) { begin(call, call->parameter, "01"); }
-static void ternary(call_t *call) { begin(call, call->parameter, "012"); }
-static void quantify(call_t *call) { begin(call, call->parameter, "10"); }
-
-/* BuDDy's support of a constant is false, and a trace's is true. */
-static void support(call_t *call)
+static void read_child(library_t *library, word_t f)
 {
-    if ((int)call->a[0] >= 2)
-        unary(call);
+    if (library->state)
+        bddt_read_children(library->state, edge_of(f));
 }
+
+/* ---- Single operations ---- */
+
+static bool can_send(call_t *call, word_t result) { return (int)result >= 0 && bddt_can_send(call); }
+
+static bool computed(call_t *call, word_t result)
+{
+    bool is_sent = can_send(call, result);
+    if (is_sent)
+        bddt_end(call->manager, edge_of(result));
+    return is_sent;
+}
+
+/* BuDDy does not count the terminals. */
+static bool counted(call_t *call, word_t result) { return computed(call, (int)result > 0 ? result + 2 : result + 1); }
+
+/* A diagram is not rebuilt merely to be looked at. */
+static void inspect(call_t *call)
+{
+    if (bddt_catch_up(call->manager) && bddt_known_slot(call->manager, edge_of(call->a[0])) != NO_SLOT)
+        bddt_take_operands(call);
+}
+
+/* The support of a constant is false in BuDDy 2.4, and true in a trace. */
+static bool found_support(call_t *call, word_t result) { return computed(call, (int)result == 0 ? 1 : result); }
 
 /* By bddop_and to bddop_invimp. */
-static const int operators[] = {BDDTRACE_AND, BDDTRACE_XOR,  BDDTRACE_OR,   BDDTRACE_NAND, BDDTRACE_NOR,
-                                BDDTRACE_IMP, BDDTRACE_XNOR, BDDTRACE_DIFF, BDDTRACE_LESS, BDDTRACE_INVIMP};
-
-static bool has_operator(const call_t *call) { return (uint32_t)call->a[2] < sizeof operators / sizeof *operators; }
+static const uint32_t operators[] = {BDDTRACE_AND, BDDTRACE_XOR,  BDDTRACE_OR,   BDDTRACE_NAND, BDDTRACE_NOR,
+                                     BDDTRACE_IMP, BDDTRACE_XNOR, BDDTRACE_DIFF, BDDTRACE_LESS, BDDTRACE_INVIMP};
 
 static void apply(call_t *call)
 {
-    if (has_operator(call))
-        begin(call, operators[(uint32_t)call->a[2]], "01");
+    if ((uint32_t)call->a[2] < LENGTH(operators))
+        bddt_begin_call(call, operators[(uint32_t)call->a[2]], (edge_t[]){edge_of(call->a[0]), edge_of(call->a[1])}, 2);
+}
+
+/* False is the empty set, too. */
+static edge_t set_of(word_t word) { return edge_of(word) == 0 ? 1 : edge_of(word); }
+
+static void quantify(call_t *call)
+{
+    bddt_begin_call(call, call->entry->parameter, (edge_t[]){set_of(call->a[1]), edge_of(call->a[0])}, 2);
 }
 
 static void apply_and_quantify(call_t *call)
 {
-    if (!has_operator(call))
+    if ((uint32_t)call->a[2] >= LENGTH(operators))
         return;
-    int binary = operators[(uint32_t)call->a[2]];
-    bool is_product = call->parameter == BDDTRACE_EXISTS && binary == BDDTRACE_AND;
-    begin(call, is_product ? BDDTRACE_REL_PROD : QUANTIFIED(call->parameter, binary), "301");
+    uint32_t binary = operators[(uint32_t)call->a[2]], quantifier = call->entry->parameter;
+    bool is_product = quantifier == BDDTRACE_EXISTS && binary == BDDTRACE_AND;
+    bddt_begin_call(call, is_product ? BDDTRACE_REL_PROD : QUANTIFIED(quantifier, binary),
+                    (edge_t[]){set_of(call->a[3]), edge_of(call->a[0]), edge_of(call->a[1])}, 3);
 }
+
+/* ---- Substitutions ---- */
 
 static void compose(call_t *call)
 {
-    uint32_t var = (uint32_t)call->a[2];
-    if (attach(call) && var < variables(NULL))
-        bddt_begin(call, BDDTRACE_COMPOSE, (edge_t[]){edge_of(call->a[0]), edge_of(call->a[1])}, 2, &var, 1);
+    if ((uint32_t)call->a[2] < variables(call))
+        bddt_take_operands(call);
+    PUSH(call->manager->vars, (uint32_t)call->a[2]);
+}
+
+static const pair_t *pair_of(call_t *call, word_t word)
+{
+    return bddt_buddy_knows_pairs(buddy_of(call)) ? (const pair_t *)word : NULL;
 }
 
 /* bdd_replace uses only the top variable of each image. */
 static void substitute(call_t *call)
 {
-    const pair_t *pair = (const pair_t *)call->a[1];
-    if (!pair || !attach(call))
+    const buddy_t *buddy = buddy_of(call);
+    const pair_t *pair = pair_of(call, call->a[1]);
+    if (!pair)
         return;
-    substitution_t map = {0};
-    PUSH(map.operands, edge_of(call->a[0]));
+    static VECTOR(edge_t) operands;
+    static words_t vars;
+    operands.count = vars.count = 0;
+    PUSH(operands, edge_of(call->a[0]));
     for (int at = 0; at <= pair->last; at++) {
-        int var = buddy.var_at(at);
-        edge_t image = edge_of(pair->images[at]);
-        bddtrace_branch top;
-        if (image == edge_of(buddy.projection(var)))
+        int var = buddy->var_at(at), image = pair->images[at];
+        if (image == buddy->projection(var))
             continue;
-        if (call->parameter == BDDTRACE_VECTOR_COMPOSE) {
-            PUSH(map.vars, (uint32_t)var);
-            PUSH(map.operands, image);
-        } else if (read_node(NULL, image, &top) == BDDTRACE_BRANCH) {
-            PUSH(map.vars, (uint32_t)var);
-            PUSH(map.vars, top.var);
-        }
+        PUSH(vars, (uint32_t)var);
+        if (call->entry->parameter == BDDTRACE_VECTOR_COMPOSE)
+            PUSH(operands, edge_of(image));
+        else if (image >= 2)
+            PUSH(vars, (uint32_t)buddy->var(image));
+        else
+            return;
     }
-    bddt_begin_substitution(call, call->parameter, &map);
+    bddt_begin_call(call, call->entry->parameter, operands.items, operands.count);
+    for (size_t i = 0; i < vars.count; i++)
+        PUSH(call->manager->vars, vars.items[i]);
 }
 
-/* A failed call returns false or a negative code. */
-static void computed(call_t *call, word_t result)
+/* A pair holds references to its images. If the parameter is 1, a call changes just one of them. */
+static void follow_images(call_t *call, word_t word, void (*count)(library_t *, word_t))
 {
-    if (call->is_open && (int)result >= 0 && !(buddy.error && *buddy.error))
-        bddt_end(call, edge_of(result));
+    const pair_t *pair = call->manager ? pair_of(call, word) : NULL;
+    if (pair && !call->entry->parameter)
+        for (int at = 0; at <= pair->last; at++)
+            count(call->library, (word_t)pair->images[at]);
+    else if (pair && (uint32_t)call->a[1] < variables(call))
+        count(call->library, (word_t)pair->images[buddy_of(call)->level((int)call->a[1])]);
 }
 
-static void request(call_t *call)
-{
-    /* By BDD_REORDER_NONE to BDD_REORDER_WIN3ITE. */
-    static const char *const names[] = {"", "window2", "window2", "sift", "sift-converge", "window3", "window3"};
-    uint32_t method = (uint32_t)call->a[0];
-    if (attach(call) && (method != 0 || call->parameter == MSG_AUTO_REORDER))
-        bddt_request(call->manager, (uint32_t)call->parameter,
-                     method < sizeof names / sizeof *names ? names[method] : NULL);
-}
+static void drop_images(call_t *call) { follow_images(call, call->a[0], deref); }
 
-static void reordered(call_t *call, word_t result)
+static bool set_images(call_t *call, word_t result)
 {
     (void)result;
-    if (attach(call))
-        bddt_order_changed(call->manager, call->parameter == MSG_REORDER ? MSG_ORDER_FOUND : MSG_ORDER_IMPOSED);
+    follow_images(call, call->a[0], ref);
+    return true;
 }
 
-static void group_range(call_t *call, word_t result, uint32_t first, uint32_t last)
+static bool made_pair(call_t *call, word_t result)
 {
-    if ((int)result != 0 || !attach(call) || last >= variables(NULL))
-        return;
-    VECTOR(uint32_t) vars = {0};
-    for (uint32_t var = first; var <= last; var++)
-        PUSH(vars, var);
-    bddt_group(call->manager, vars.items, vars.count);
-    free(vars.items);
+    follow_images(call, result, ref);
+    return true;
 }
 
-static void grouped(call_t *call, word_t result)
+/* ---- Compositions ---- */
+
+static bool made_cube(call_t *call, word_t result)
 {
-    group_range(call, result, (uint32_t)call->a[0], (uint32_t)call->a[1]);
+    return can_send(call, result) && bddt_make_cube(call->manager, edge_of(result));
+}
+
+/* The factors need not be variables. The last has the value's lowest bit as its sign. */
+static void conjoin(call_t *call)
+{
+    const int *factors = (const int *)call->a[2];
+    VECTOR(edge_t) operands = {0};
+    for (int i = (int)call->a[1] - 1; i >= 0; i--)
+        PUSH(operands, edge_of(factors[i]));
+    bddt_begin_call(call, MSG_CONJUNCTION, operands.items, operands.count);
+    free(operands.items);
+}
+
+static bool conjoined(call_t *call, word_t result)
+{
+    manager_t *m = call->manager;
+    if (!can_send(call, result))
+        return false;
+    int signs = (int)call->a[0];
+    for (size_t i = 0; i < m->operands.count; i++, signs >>= 1)
+        if (!(signs & 1))
+            m->operands.items[i] = bddt_step(m, BDDTRACE_NOT, operand(call, i), NO_SLOT, NO_SLOT);
+    bddt_end(m, edge_of(result));
+    return true;
+}
+
+static void take_referent(call_t *call) { bddt_begin_call(call, COMPOSITE, &(edge_t){edge_of(*(const int *)call->a[0])}, 1); }
+
+/* The argument becomes what is left below the prefix. */
+static bool split_prefix(call_t *call, word_t result)
+{
+    manager_t *m = call->manager;
+    slot_t whole = call->is_begun ? operand(call, 0) : NO_SLOT;
+    if (!made_cube(call, result))
+        return false;
+    if ((int)result >= 2)
+        bddt_conclude(m, BDDTRACE_COFACTOR, whole, bddt_known_slot(m, edge_of(result)), NO_SLOT,
+                      edge_of(*(const int *)call->a[0]));
+    return true;
+}
+
+static bool made_node(call_t *call, word_t result)
+{
+    if (!can_send(call, result) || (uint32_t)call->a[0] >= variables(call))
+        return false;
+    slot_t var = bddt_literal(call->manager, (uint32_t)buddy_of(call)->var_at((int)call->a[0]), true);
+    bddt_conclude(call->manager, BDDTRACE_ITE, var, operand(call, 0), operand(call, 1), edge_of(result));
+    return true;
+}
+
+static bool tested_intersection(call_t *call, word_t result)
+{
+    manager_t *m = call->manager;
+    if (!can_send(call, result))
+        return false;
+    slot_t both = bddt_step(m, BDDTRACE_AND, operand(call, 0), operand(call, 1), NO_SLOT);
+    bddt_ask(m, BDDTRACE_EQUAL, both, bddt_constant(m, false), (int)result == 0);
+    return true;
+}
+
+/* The variables to quantify are those of the function that are not in the set. */
+static bool quantified_others(call_t *call, word_t result)
+{
+    manager_t *m = call->manager;
+    if (!can_send(call, result))
+        return false;
+    slot_t f = operand(call, 1);
+    if (m->operands.count == 3)
+        f = bddt_step(m, operators[(uint32_t)call->a[2]], f, operand(call, 2), NO_SLOT);
+    slot_t support = bddt_step(m, BDDTRACE_SUPPORT, f, NO_SLOT, NO_SLOT);
+    slot_t others = bddt_step(m, BDDTRACE_EXISTS, operand(call, 0), support, NO_SLOT);
+    bddt_conclude(m, call->entry->parameter, others, f, NO_SLOT, edge_of(result));
+    return true;
+}
+
+/* ---- The order ---- */
+
+static void reorder(call_t *call)
+{
+    const char *searcher = bddt_buddy_searcher(buddy_of(call), (int)call->a[0]);
+    if (!searcher)
+        bddt_request(call->manager, MSG_REORDER, bddt_buddy_method((int)call->a[0]));
+    bddt_before_reordering(call->manager, searcher);
+}
+
+/* Whether BuDDy may reorder by itself depends on the method, on a switch, and on the blocks. */
+static bool switched_reordering(call_t *call, word_t result)
+{
+    (void)result;
+    buddy_t *buddy = buddy_of(call);
+    if (!buddy || buddy->manager.is_stopped)
+        return true;
+    if (call->entry->parameter)
+        buddy->is_reordering_disabled = call->entry->parameter == 1;
+    bool is_on = !buddy->is_reordering_disabled && !bddt_buddy_searcher(buddy, buddy->method());
+    if (is_on || buddy->is_automatic)
+        bddt_request(call->manager, MSG_AUTO_REORDER, is_on ? bddt_buddy_method(buddy->method()) : "");
+    buddy->is_automatic = is_on;
+    return true;
+}
+
+static void impose(call_t *call) { bddt_note_functions(call->manager); }
+
+static bool imposed(call_t *call, word_t result)
+{
+    (void)result;
+    bddt_order_imposed(call->manager);
+    return true;
+}
+
+static bool changed_blocks(call_t *call)
+{
+    call->manager->groups_are_doubtful = true;
+    return buddy_of(call)->is_automatic == (buddy_of(call)->blocks.count > 0) || switched_reordering(call, 0);
+}
+
+static bool add_block(call_t *call, word_t result, uint32_t first, uint32_t last, word_t fixed)
+{
+    if (!call->manager || (int)result != 0 || first > last || last >= variables(call))
+        return false;
+    PUSH(buddy_of(call)->blocks, ((block_t){first, last, (int)fixed != 0}));
+    return changed_blocks(call);
+}
+
+static bool blocked_range(call_t *call, word_t result)
+{
+    return add_block(call, result, (uint32_t)call->a[0], (uint32_t)call->a[1], call->a[2]);
 }
 
 /* A block runs from the lowest to the highest variable of the set. */
-static void grouped_by_set(call_t *call, word_t result)
+static bool blocked_set(call_t *call, word_t result)
 {
     uint32_t first = UINT32_MAX, last = 0;
     bddtrace_branch at = {.high = edge_of(call->a[0])};
-    while (attach(call) && read_node(NULL, at.high, &at) == BDDTRACE_BRANCH) {
+    while (call->manager && !call->manager->is_stopped && bddt_read_edge(call->manager, at.high, &at) == BDDTRACE_BRANCH) {
         first = at.var < first ? at.var : first;
         last = at.var > last ? at.var : last;
     }
-    group_range(call, result, first, last);
+    return add_block(call, result, first, last, call->a[1]);
 }
 
-#include "buddy.def"
+static bool blocked_each(call_t *call, word_t result)
+{
+    (void)result;
+    for (uint32_t var = 0; call->manager && var < variables(call); var++)
+        PUSH(buddy_of(call)->blocks, ((block_t){var, var, true}));
+    return call->manager && changed_blocks(call);
+}
+
+static void clear_blocks(call_t *call)
+{
+    buddy_of(call)->blocks.count = 0;
+    changed_blocks(call);
+}
+
+#define take bddt_take_operands
+#define parts bddt_take_parts
+#define DEFINITIONS "buddy.def"
+#define FAMILY_FIELDS \
+    .marker = "bdd_isrunning", .kernel = "bdd_apply", .prefixes = {"bdd_"}, .edge_mask = UINT32_MAX, \
+    .manager_of = manager_of
+#define FIRST_NUMBER FAMILY_STAND_INS
+#include "stand_ins.h"

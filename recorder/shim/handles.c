@@ -1,71 +1,83 @@
-/* The table from the client's nodes to the slots of a trace. The caller holds the lock. */
-#include "internal.h"
+#include "handles.h"
 
-static handle_t **buckets;
-static size_t capacity, count;
+/* How many calls an unreferenced result waits to be used, as in and(not(f), not(g)). */
+enum { GRACE_CALLS = 8, FIRST_CAPACITY = 1024, HANDLES_AT_ONCE = 256 };
 
-static handle_t **place_of(const void *space, edge_t node)
-{
-    handle_t **place = &buckets[bddt_hash(node ^ (uintptr_t)space, capacity)];
-    while (*place && ((*place)->node != node || (*place)->space != space))
-        place = &(*place)->next;
-    return place;
-}
-
-static handle_t *find(const void *space, edge_t node)
-{
-    return capacity ? *place_of(space, node) : NULL;
-}
+static handle_t *first_buckets[FIRST_CAPACITY], *spare;
+handles_t bddt_handles = {first_buckets, FIRST_CAPACITY, 0};
 
 static bool grow(void)
 {
-    size_t old_capacity = capacity, new_capacity = capacity ? 2 * capacity : 256;
-    handle_t **old = buckets, **grown = calloc(new_capacity, sizeof *grown);
+    handles_t old = bddt_handles;
+    handle_t **grown = calloc(2 * old.capacity, sizeof *grown);
     if (!grown)
         return false;
-    buckets = grown;
-    capacity = new_capacity;
-    for (size_t i = 0; i < old_capacity; i++)
-        for (handle_t *h = old[i], *next; h; h = next) {
+    bddt_handles.buckets = grown;
+    bddt_handles.capacity *= 2;
+    for (size_t i = 0; i < old.capacity; i++)
+        for (handle_t *h = old.buckets[i], *next; h; h = next) {
             next = h->next;
             h->next = NULL;
-            *place_of(h->space, h->node) = h;
+            *bddt_place_of(h->space, h->node) = h;
         }
-    free(old);
+    if (old.buckets != first_buckets)
+        free(old.buckets);
     return true;
 }
 
-static handle_t *find_or_add(const void *space, edge_t node)
+static bool add_spares(void)
 {
-    handle_t *h = find(space, node);
-    if (h)
-        return h;
-    if ((count == capacity && !grow()) || !(h = malloc(sizeof *h))) {
+    spare = calloc(HANDLES_AT_ONCE, sizeof *spare);
+    for (size_t i = 1; spare && i < HANDLES_AT_ONCE; i++)
+        spare[i - 1].next = &spare[i];
+    return spare;
+}
+
+handle_t *bddt_find_or_add(const void *space, edge_t node)
+{
+    if ((2 * bddt_handles.count >= bddt_handles.capacity && !grow()) || (!spare && !add_spares())) {
         bddt_give_up();
         return NULL;
     }
-    *h = (handle_t){.space = space, .node = node, .slots = {NO_SLOT, NO_SLOT}};
-    *place_of(space, node) = h;
-    count++;
-    return h;
+    handle_t **place = bddt_place_of(space, node);
+    if (!*place) {
+        *place = spare;
+        spare = spare->next;
+        **place = (handle_t){.space = space, .node = node, .slots = {NO_SLOT, NO_SLOT}};
+        bddt_handles.count++;
+    }
+    return *place;
+}
+
+static void detach(handle_t *h)
+{
+    if (!h->is_detached) {
+        *bddt_place_of(h->space, h->node) = h->next;
+        bddt_handles.count--;
+    }
+    h->is_detached = true;
+    h->references = 0;
 }
 
 static void discard(handle_t *h)
 {
-    *place_of(h->space, h->node) = h->next;
-    count--;
-    free(h);
+    detach(h);
+    h->next = spare;
+    spare = h;
 }
 
 /* Takes a handle that is not on the loose list out of its trace. Its releases wait, since the call
  * in progress may have its slots as operands. */
 static void unbind(handle_t *h)
 {
+    manager_t *m = h->manager;
     for (int polarity = 0; polarity < 2; polarity++) {
-        if (h->slots[polarity] != NO_SLOT)
-            PUSH(h->manager->dying_slots, h->slots[polarity]);
+        if (h->slots[polarity] != NO_SLOT && !h->is_permanent)
+            PUSH(m->dying_slots, h->slots[polarity]);
         h->slots[polarity] = NO_SLOT;
     }
+    if (m->fresh == h)
+        m->fresh = NULL;
     h->manager = NULL;
     h->is_permanent = h->is_variable_set = false;
     if (h->references == 0)
@@ -80,30 +92,13 @@ static void loosen(handle_t *h, unsigned grace)
     h->is_loose = true;
 }
 
-handle_t *bddt_bound(manager_t *m, edge_t edge)
+handle_t *bddt_bind(manager_t *m, edge_t edge, slot_t slot)
 {
-    handle_t *h = find(m->space, bddt_node_of(m, edge));
-    return h && h->manager == m ? h : NULL;
-}
-
-manager_t *bddt_holder_of(const void *space, edge_t node)
-{
-    bddt_lock();
-    handle_t *h = find(space, node);
-    if (h && h->manager && bddt_notice_collection(h->manager))
-        h = find(space, node);
-    manager_t *m = h ? h->manager : NULL;
-    bddt_unlock();
-    return m;
-}
-
-handle_t *bddt_bind(manager_t *m, edge_t edge, slot_t slot, unsigned grace)
-{
-    handle_t *h = find_or_add(m->space, bddt_node_of(m, edge));
+    handle_t *h = bddt_find_or_add(m->space, bddt_node_of(m, edge));
     if (!h)
         return NULL;
-    if (h->manager != m && h->references > 0 && m->references) {
-        uint32_t most = m->references(m->context, h->node);
+    if (h->manager != m && h->references > 0 && m->insight && m->insight->references) {
+        uint32_t most = m->insight->references(m->context, h->node);
         h->references = h->references < most ? h->references : most;
     }
     h->manager = m;
@@ -113,29 +108,12 @@ handle_t *bddt_bind(manager_t *m, edge_t edge, slot_t slot, unsigned grace)
     else
         PUSH(m->dying_slots, slot);
     if (h->references == 0 && !h->is_permanent)
-        loosen(h, grace);
+        loosen(h, GRACE_CALLS);
     return h;
 }
 
-void bddt_count_up(const void *space, edge_t node)
+void bddt_let_go(handle_t *h)
 {
-    handle_t *h = find(space, node);
-    /* The address of an unreferenced node may belong to another by now. */
-    if (h && h->manager && h->references == 0 && !h->is_permanent &&
-        bddt_notice_collection(h->manager))
-        h = NULL;
-    if (h || (h = find_or_add(space, node)))
-        h->references++;
-}
-
-void bddt_count_down(const void *space, edge_t node, uint32_t most)
-{
-    handle_t *h = find(space, node);
-    if (!h || h->references == 0)
-        return;
-    h->references = h->references - 1 < most ? h->references - 1 : most;
-    if (h->references > 0 || h->is_permanent)
-        return;
     /* Clients often drop a reference just before they return or use the node. */
     if (h->manager)
         loosen(h, 0);
@@ -148,66 +126,66 @@ void bddt_forget_loose(manager_t *m, uint64_t expiring_before)
     size_t kept = 0;
     for (size_t i = 0; i < m->loose.count; i++) {
         handle_t *h = m->loose.items[i];
-        bool is_unheld = h->references == 0 && !h->is_permanent;
-        h->is_loose = is_unheld && h->expires >= expiring_before;
+        h->is_loose = h->references == 0 && h->expires >= expiring_before;
         if (h->is_loose)
             m->loose.items[kept++] = h;
-        else if (is_unheld)
+        else if (h->references == 0)
             unbind(h);
     }
     m->loose.count = kept;
 }
 
-/* This catches references that were dropped where we cannot see it, as by a macro. */
-void bddt_forget_unreferenced(manager_t *m)
+static int by_slots(const void *one, const void *other)
 {
-    for (size_t i = 0; i < capacity; i++)
-        for (handle_t *h = buckets[i]; h; h = h->next)
-            if (h->manager == m && !h->is_permanent && m->references(m->context, h->node) == 0) {
-                h->references = 0;
-                loosen(h, 0);
-            }
-    bddt_forget_loose(m, UINT64_MAX);
+    const slot_t *a = (*(handle_t *const *)one)->slots, *b = (*(handle_t *const *)other)->slots;
+    return a[0] != b[0] ? (a[0] > b[0]) - (a[0] < b[0]) : (a[1] > b[1]) - (a[1] < b[1]);
 }
 
-bool bddt_notice_collection(manager_t *m)
+/* A trace must not depend on addresses, nor on when the package collects. So a handle that was to
+ * be released keeps its time, and the others go in the order of their slots. */
+void bddt_forget_if(manager_t *m, bool (*is_gone)(manager_t *m, handle_t *h))
 {
-    uint64_t collections = m->package.collections ? m->package.collections(m->context) : 0;
-    if (collections == m->collections)
-        return false;
-    m->collections = collections;
-    m->order_is_doubtful = true;
-    if (m->counts_survive_collection)
-        bddt_forget_unreferenced(m);
-    else
-        bddt_forget_loose(m, UINT64_MAX);
-    return true;
+    m->fresh = NULL;
+    bddt_forget_loose(m, 0);
+    size_t first = m->loose.count;
+    for (size_t i = 0; i < bddt_handles.capacity; i++)
+        for (handle_t *h = bddt_handles.buckets[i], *next; h; h = next) {
+            next = h->next;
+            if (h->manager != m || h->is_permanent || !is_gone(m, h))
+                continue;
+            if (!h->is_loose)
+                loosen(h, 0);
+            detach(h);
+        }
+    if (m->loose.count > first)
+        qsort(m->loose.items + first, m->loose.count - first, sizeof *m->loose.items, by_slots);
+}
+
+static bool is_dead(manager_t *m, handle_t *h)
+{
+    return m->insight ? m->insight->is_dead(m->context, h->node) : h->references == 0;
+}
+
+void bddt_forget_dead(manager_t *m) { bddt_forget_if(m, is_dead); }
+
+static int by_number(const void *one, const void *other)
+{
+    slot_t a = *(const slot_t *)one, b = *(const slot_t *)other;
+    return (a > b) - (a < b);
 }
 
 void bddt_forget_all(manager_t *m, bool keep_counts)
 {
     bddt_forget_loose(m, UINT64_MAX);
-    for (size_t i = 0; i < capacity; i++)
-        for (handle_t *h = buckets[i], *next; h; h = next) {
+    m->fresh = NULL;
+    for (size_t i = 0; i < bddt_handles.capacity; i++)
+        for (handle_t *h = bddt_handles.buckets[i], *next; h; h = next) {
             next = h->next;
             if (!keep_counts && (h->manager == m || h->space == m))
                 discard(h);
             else if (h->manager == m)
                 unbind(h);
         }
-}
-
-slot_t bddt_take_slot(manager_t *m)
-{
-    return m->free_slots.count ? m->free_slots.items[--m->free_slots.count] : m->slots_used++;
-}
-
-void bddt_release_dying(manager_t *m)
-{
-    if (m->dying_slots.count == 0)
-        return;
-    bddt_send(MSG_RELEASE, m, m->dying_slots.items, m->dying_slots.count, NULL, 0);
-    for (size_t i = 0; i < m->dying_slots.count; i++)
-        PUSH(m->free_slots, m->dying_slots.items[i]);
-    m->dying_slots.count = 0;
+    if (m->dying_slots.count > 0)
+        qsort(m->dying_slots.items, m->dying_slots.count, sizeof(slot_t), by_number);
 }

@@ -1,38 +1,149 @@
-/* What every stand-in shares, and finding the functions that they stand in for. */
 #define _GNU_SOURCE
 #include "interpose.h"
 
-_Thread_local bool bddt_is_inside;
+#include <errno.h>
+#include <sys/mman.h>
+#include <unistd.h>
 
-void bddt_leave(call_t *call)
+#include "calls.h"
+#include "handles.h"
+#include "order.h"
+#ifdef BDDT_PRELOAD
+#include "imports.h"
+#endif
+
+_Thread_local call_t bddt_call;
+
+void bddt_begin_call(call_t *call, uint32_t operation, const edge_t *operands, size_t count)
 {
-    if (call->is_open)
-        bddtrace_cancel(call->manager);
-    bddt_is_inside = false;
+    call->is_begun = bddt_begin(call->manager, operation, operands, count);
 }
 
-void bddt_begin(call_t *call, bddtrace_operation operation, const edge_t *operands, size_t operand_count,
-                const uint32_t *vars, size_t var_count)
+static void take(call_t *call, uint32_t operation)
 {
-    call->is_open = true;
-    bddtrace_begin(call->manager, operation, operands, operand_count, vars, var_count);
+    edge_t operands[LENGTH(call->a)];
+    size_t count = 0;
+    for (const char *digit = call->entry->operands; *digit; digit++)
+        operands[count++] = call->a[*digit - '0'] & call->entry->family->edge_mask;
+    bddt_begin_call(call, operation, operands, count);
 }
 
-void bddt_begin_substitution(call_t *call, bddtrace_operation operation, substitution_t *map)
+void bddt_take_operands(call_t *call) { take(call, call->entry->parameter); }
+
+void bddt_take_parts(call_t *call) { take(call, COMPOSITE); }
+
+/* An order found during the call is the order of its result, so it goes first. */
+bool bddt_can_send(call_t *call) { return call->is_begun && !call->has_failed && bddt_catch_up(call->manager); }
+
+bool bddt_is_mapped(const void *address, size_t size)
 {
-    bddt_begin(call, operation, map->operands.items, map->operands.count, map->vars.items, map->vars.count);
-    free(map->operands.items);
-    free(map->vars.items);
+    int saved_errno = errno;
+    uintptr_t page = (uintptr_t)address & -(uintptr_t)sysconf(_SC_PAGESIZE);
+    bool is_mapped = address && msync((void *)page, (uintptr_t)address + size - page, MS_ASYNC) == 0;
+    errno = saved_errno;
+    return is_mapped;
 }
 
-void bddt_end(call_t *call, edge_t result)
+/* `result` is NULL if the call never returned. */
+static inline void leave(call_t *call, const word_t *result)
 {
-    if (call->is_open)
-        bddtrace_end(call->manager, result);
-    call->is_open = false;
+    const entry_t *entry = call->entry;
+    uint64_t ns = entry->treatment == UNTIMED || !call->manager ? 0 : bddt_elapsed_ns(&call->watch);
+    bddt_lock();
+    manager_t *m = call->manager;
+    /* A reordering that fails does not say that it has ended. */
+    if (m && m->is_reordering)
+        bddt_after_reordering(m);
+    bool is_recorded = result && entry->after && (m || entry->treatment == UNTIMED) && entry->after(call, *result);
+    if (ns > 0 && m) {
+        ns = ns > m->aside_ns ? ns - m->aside_ns : 0;
+        if (is_recorded && !m->is_stopped)
+            bddt_count_recorded(m, ns);
+        else
+            bddt_count_unrecorded(m, entry->name, ns);
+    }
+    bddt_unlock();
+    call->frame = 0;
 }
+
+/* A call was left by an exception, a longjmp or an exit. Since calls may have passed unseen, all the
+ * time until now is unrecorded. */
+static void abandon(call_t *const *call)
+{
+    if (!(*call)->frame)
+        return;
+    bddt_lock();
+    const manager_t *m = bddt_managers;
+    while (m && m != (*call)->manager)
+        m = m->next;
+    bddt_unlock();
+    if (!m)
+        (*call)->manager = NULL;
+    leave(*call, NULL);
+}
+
+/* A signal handler may exit while the lock is held. */
+__attribute__((destructor)) static void exiting(void)
+{
+    if (bddt_call.watch.started && !bddt_stream.is_locked)
+        abandon(&(call_t *){&bddt_call});
+}
+
+static inline void enter(call_t *call, const entry_t *entry, library_t *library, uintptr_t frame)
+{
+    call->frame = frame;
+    call->library = library;
+    call->entry = entry;
+    call->is_begun = call->has_failed = false;
+    call->watch.started = 0;
+    bddt_lock();
+    manager_t *m = call->manager = entry->family->manager_of(call);
+    if (m) {
+        m->aside_ns = 0;
+        bddt_notice_reference(m);
+        if (entry->before)
+            entry->before(call);
+    }
+    bddt_unlock();
+    if (entry->treatment != UNTIMED)
+        bddt_start_watch(&call->watch);
+}
+
+#ifdef BDDT_PRELOAD
+#define REMEMBER(entry, binding) (bddt_call.library->functions[(entry)->number] = (binding)->function)
+#else
+#define REMEMBER(entry, binding) (void)0
+#endif
+
+#define DEFINE_ENTER(name, type, SHAPE, word_of_result) \
+    type name(SHAPE##_PARAMETERS) \
+    { \
+        entry_t *entry = bddt_call.next_entry; \
+        bool is_nested = IS_NESTED(); \
+        const binding_t *binding = bddt_binding(entry, bddt_caller(is_nested, bddt_call.next_caller)); \
+        type (*real)(SHAPE##_PARAMETERS) = binding->function; \
+        if (is_nested) \
+            REMEMBER(entry, binding); \
+        if (is_nested || !binding->is_watched || !bddt_is_on()) \
+            return real(SHAPE##_ARGUMENTS); \
+        __attribute__((cleanup(abandon))) call_t *const call = &bddt_call; \
+        abandon(&call); \
+        call->a[0] = a, call->a[1] = b, call->a[2] = c, call->a[3] = d, call->a[4] = e, call->a[5] = f; \
+        enter(call, entry, binding->library, (uintptr_t)__builtin_dwarf_cfa()); \
+        type result = real(SHAPE##_ARGUMENTS); \
+        leave(call, &(word_t){word_of_result}); \
+        return result; \
+    }
+
+DEFINE_ENTER(bddt_enter_narrow, word_t, NARROW, result)
+DEFINE_ENTER(bddt_enter_wide, two_words_t, WIDE, result.first)
+DEFINE_ENTER(bddt_enter_real, double, WIDE, 1)
+DEFINE_ENTER(bddt_enter_long_real, long double, WIDE, 1)
+DEFINE_ENTER(bddt_enter_unknown, word_or_real_t, WIDE, 1)
 
 #ifndef BDDT_PRELOAD
+
+library_t bddt_linked_library;
 
 extern void bddtrace_preload_off(void) __attribute__((weak));
 
@@ -44,101 +155,46 @@ __attribute__((constructor(101))) static void take_over(void)
 
 #else
 
-#include <dlfcn.h>
-#include <link.h>
-#include <stdatomic.h>
-#include <stdio.h>
-#include <unistd.h>
-
-/* The function that callers in a range of addresses reach. */
-struct binding {
-    binding_t *next;
-    uintptr_t start, end;
-    void *function;
-};
-
-/* A loaded object, sought by an address in it or, without one, by its index. */
-typedef struct {
-    uintptr_t address;
-    size_t index;
-    uintptr_t start, end;
-    const char *path;
-} object_t;
-
-static int match_object(struct dl_phdr_info *info, size_t size, void *sought)
+/* Whether the library's layers call its kernel by name, where we see it. */
+static bool shows_its_calls(const library_t *library, const family_t *family)
 {
-    (void)size;
-    object_t *object = sought;
-    object->path = info->dlpi_name;
-    if (!object->address)
-        return object->index-- == 0;
-    for (int i = 0; i < info->dlpi_phnum; i++) {
-        object->start = info->dlpi_addr + info->dlpi_phdr[i].p_vaddr;
-        object->end = object->start + info->dlpi_phdr[i].p_memsz;
-        if (info->dlpi_phdr[i].p_type == PT_LOAD && object->start <= object->address &&
-            object->address < object->end)
-            return 1;
+    imports_t imports = bddt_imports(family->kernel);
+    bool shows = false;
+    for (size_t i = 0; i < imports.count; i++)
+        shows |= imports.items[i].path == library->path && strcmp(imports.items[i].name, family->kernel) == 0;
+    free(imports.items);
+    return shows;
+}
+
+const binding_t *bddt_bind_entry(entry_t *entry, const void *caller)
+{
+    static _Thread_local binding_t unkept;
+    int saved_errno = errno;
+    target_t target = bddt_find_target(entry->name, caller);
+    bool is_package = bddt_is_on() && bddt_symbol(target.library, entry->family->marker);
+    bool is_watched = is_package && !(entry->treatment == LAYERED && shows_its_calls(target.library, entry->family));
+    binding_t *kept = malloc(sizeof *kept), *binding = kept ? kept : &unkept;
+    *binding = (binding_t){target.function, target.library, is_watched, NULL, target.start, target.end};
+    while (kept && !atomic_compare_exchange_weak(&entry->binding, &kept->next, kept)) {
     }
-    return 0;
-}
-
-/* Looks in an object and its dependencies. One that has the symbol stays loaded for good. */
-static void *look_through(const char *path, const char *name)
-{
-    void *handle = *path ? dlopen(path, RTLD_LAZY | RTLD_NOLOAD) : NULL;
-    void *symbol = handle ? dlsym(handle, name) : NULL;
-    Dl_info found, ours;
-    if (symbol && dladdr(symbol, &found) && dladdr((void *)look_through, &ours) &&
-        found.dli_fbase == ours.dli_fbase)
-        symbol = NULL;
-    if (handle && !symbol)
-        dlclose(handle);
-    return symbol;
-}
-
-void *bddt_beside(const void *real, const char *name)
-{
-    object_t object = {.address = (uintptr_t)real};
-    return dl_iterate_phdr(match_object, &object) ? look_through(object.path, name) : NULL;
-}
-
-static binding_t bind(const char *name, const void *caller)
-{
-    binding_t binding = {.end = UINTPTR_MAX, .function = dlsym(RTLD_NEXT, name)};
-    if (binding.function)
-        return binding;
-    /* RTLD_NEXT does not see a library opened with RTLD_LOCAL, and there may be several copies. */
-    object_t object = {.address = (uintptr_t)caller};
-    if (dl_iterate_phdr(match_object, &object))
-        binding = (binding_t){NULL, object.start, object.end, look_through(object.path, name)};
-    else
-        binding = (binding_t){NULL, object.address, object.address + 1, NULL};
-    /* After a tail call the return address is not the caller's, so any object will have to do. */
-    for (size_t index = 0; !binding.function; index++) {
-        object = (object_t){.index = index};
-        if (!dl_iterate_phdr(match_object, &object)) {
-            fprintf(stderr, "bddtrace: the program calls %s, which no loaded library has\n", name);
-            _exit(127);
-        }
-        binding.function = look_through(object.path, name);
-    }
+    if (is_package)
+        entry->family->on_binding(target.library, entry->family);
+    errno = saved_errno;
     return binding;
 }
 
-void *bddt_real(_Atomic(binding_t *) *known, const char *name, const void *caller)
+/* A program that carries a shim of its own calls this, so that it is not recorded twice. */
+__attribute__((visibility("default"))) void bddtrace_preload_off(void)
 {
-    for (const binding_t *binding = *known; binding; binding = binding->next)
-        if (binding->start <= (uintptr_t)caller && (uintptr_t)caller < binding->end)
-            return binding->function;
-    binding_t found = bind(name, caller), *kept = malloc(sizeof *kept);
-    /* The client's next dlerror must not report our searches. */
-    dlerror();
-    if (kept) {
-        *kept = found;
-        while (!atomic_compare_exchange_weak(known, &kept->next, kept)) {
-        }
-    }
-    return found.function;
+    bddt_start();
+    bddt_stream.state = STREAM_OFF;
+}
+
+/* For the message about a run that records nothing. */
+__attribute__((constructor)) static void loaded(void)
+{
+    if (bddt_is_on())
+        bddt_leave_word("loaded");
 }
 
 #endif

@@ -19,12 +19,16 @@
 
 pub mod program;
 mod renamings;
-mod summary;
+mod tally;
 mod wrapper;
 
 pub use bddtrace_traces::{Header, Writer};
-pub use summary::Summary;
+pub use tally::Tally;
 pub use wrapper::{Options, Recorded, Recorder};
+
+/// The earlier name of [`Tally`].
+#[deprecated = "it is now called `Tally`"]
+pub type Summary = Tally;
 
 /// The recorder's name and version, for a [`Header`].
 pub const RECORDER: &str = concat!("bddtrace ", env!("CARGO_PKG_VERSION"));

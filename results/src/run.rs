@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 use std::fmt;
 
-use bddtrace_ddi::Settings;
+use bddtrace_ddi::{Fidelity, Settings};
 use serde::{Deserialize, Serialize};
 
 use crate::profile::Profile;
@@ -114,6 +114,9 @@ pub struct RunResult {
     pub schema: u32,
     /// The trace.
     pub trace: String,
+    /// How much of its client's work the trace is, if it says.
+    #[serde(default)]
+    pub fidelity: Option<Fidelity>,
     /// The backend, as it was asked for.
     pub backend: String,
     /// The package's version, if it opened.
@@ -162,6 +165,7 @@ impl RunResult {
         Self {
             schema: SCHEMA,
             trace: trace.into(),
+            fidelity: None,
             backend: backend.into(),
             backend_version: None,
             settings: Settings::new(),

@@ -1,7 +1,8 @@
 //! A plan, and the samples taken so far.
 
-use std::collections::{BTreeSet, HashMap};
+use std::collections::{BTreeMap, BTreeSet, HashMap};
 
+use bddtrace_ddi::Fidelity;
 use serde::{Deserialize, Serialize};
 
 use crate::{Plan, Round, RunId, RunResult};
@@ -125,6 +126,16 @@ impl Results {
     pub fn missing(&self) -> Vec<RunId> {
         let runs = self.plan.runs();
         runs.filter(|run| !self.index.contains_key(run)).collect()
+    }
+
+    /// The fidelity of each trace that states one, by the trace's name.
+    pub fn fidelities(&self) -> BTreeMap<String, Fidelity> {
+        let stated: BTreeMap<_, _> = (self.samples.iter())
+            .filter_map(|sample| Some((sample.run.trace, sample.result.fidelity.as_ref()?)))
+            .collect();
+        (stated.into_iter())
+            .map(|(trace, fidelity)| (self.plan.traces[trace].name.clone(), fidelity.clone()))
+            .collect()
     }
 
     /// The kinds of hardware on which samples were taken.

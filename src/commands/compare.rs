@@ -7,7 +7,7 @@ use bddtrace_metrics::export::{self, Series};
 use bddtrace_results::Results;
 
 use super::bench::presentation::Format;
-use crate::console::{self, bad_input, tell};
+use crate::console::{self, bad_input};
 use crate::failure::{Exit, Outcome};
 
 /// Compare two results folders, or two backends within one, and exit with 1 on a regression.
@@ -83,9 +83,7 @@ pub fn run(args: Args) -> Outcome {
         Format::Github => export::github_benchmark(&Series::of_comparison(&comparison), out),
         Format::Bencher => export::bencher(&Series::of_comparison(&comparison), out),
     })?;
-    for warning in &comparison.warnings {
-        tell(format!("warning: {warning}"));
-    }
+    console::warn(&comparison.warnings);
     let failed = comparison.verdict == Verdict::Regression;
     Ok(if failed { Exit::Failed } else { Exit::Fine }.into())
 }

@@ -4,11 +4,12 @@ use std::io::{self, Write};
 use std::path::PathBuf;
 
 use bddtrace_metrics::export::escape;
+use bddtrace_metrics::fidelity;
 use bddtrace_traces::{Census, Ending, Reader};
 use serde_json::{Map, Value, json};
 
 use super::convert::Reading;
-use crate::console::{Format, bad_input, print};
+use crate::console::{Format, bad_input, print, warn};
 use crate::failure::{Exit, Outcome};
 
 /// Validate a trace, and summarise it.
@@ -32,6 +33,12 @@ pub fn run(args: Args) -> Outcome {
         Format::Table => table(&rows(&facts), out),
         Format::Csv => csv(&rows(&facts), out),
     })?;
+    let (name, stated) = (args.trace.to_string_lossy(), &reader.header().fidelity);
+    warn(
+        stated
+            .as_ref()
+            .and_then(|stated| fidelity::warning(&name, stated)),
+    );
     Ok(Exit::Fine.into())
 }
 
@@ -63,6 +70,7 @@ fn facts(args: &Args, reader: &Reader, census: &Census, is_netlist: bool) -> Val
         "recorder": Some(&header.recorder).filter(|recorder| !recorder.is_empty()),
         "properties": properties,
         "cut_short": reader.ending() == Ending::CutShort,
+        "fidelity": header.fidelity,
         "exists_dialect": header.dialect.to_string(),
         "variables": census.totals.variables,
         "paired_variables": header.paired,
@@ -80,7 +88,8 @@ fn facts(args: &Args, reader: &Reader, census: &Census, is_netlist: bool) -> Val
     })
 }
 
-/// The facts as names and values, those of a nested object named `outer.inner`.
+/// The facts as names and values, those of a nested object named `outer.inner`. The only
+/// list is that of the unrecorded functions.
 fn rows(facts: &Value) -> Vec<(String, String)> {
     let mut flat = Vec::new();
     for (name, value) in facts.as_object().into_iter().flatten() {
@@ -90,6 +99,11 @@ fn rows(facts: &Value) -> Vec<(String, String)> {
                     .into_iter()
                     .map(|(inner, text)| (format!("{name}.{inner}"), text)),
             ),
+            Value::Array(lacking) => flat.extend(lacking.iter().flat_map(|entry| {
+                let function = entry["function"].as_str().unwrap_or_default();
+                ["calls", "seconds"]
+                    .map(|key| (format!("{name}.{function}.{key}"), entry[key].to_string()))
+            })),
             Value::String(text) => flat.push((name.clone(), text.clone())),
             Value::Null => flat.push((name.clone(), String::new())),
             _ => flat.push((name.clone(), value.to_string())),

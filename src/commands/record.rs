@@ -7,15 +7,19 @@ use std::os::unix::ffi::OsStrExt;
 use std::path::{Path, PathBuf};
 use std::process::Command;
 
-use bddtrace_recorder::program::{self, Linkage, Options, RecordedTrace, Recording, Report};
+use bddtrace_metrics::fidelity;
+use bddtrace_recorder::program::{
+    self, Linkage, Options, RecordedRun, RecordedTrace, Recording, ReorderingCapture,
+};
 use bddtrace_traces::Ending;
 
-use crate::console::{bad_input, print, tell};
+use crate::console::{bad_input, print, tell, warn};
 use crate::failure::{Exit, Outcome};
 
 /// Run a client of CUDD or BuDDy, and record its calls.
 ///
-/// The program's output and exit status are unchanged. A summary goes to standard error.
+/// The program's output and exit status are unchanged. Standard error gets a summary, which ends
+/// with how much of the program's work the trace is.
 #[derive(clap::Args)]
 pub struct Args {
     /// The trace to write: .bdt or .trace. Further managers get OUT.2.bdt and so on.
@@ -26,9 +30,12 @@ pub struct Args {
         required_unless_present = "link_flags"
     )]
     output: Option<PathBuf>,
-    /// Leave out the size and fingerprint of each result, which cost a walk over its diagram.
+    /// Leave out the sizes and fingerprints that a sample of the results gets.
     #[arg(long)]
     no_checks: bool,
+    /// Give every result its size and fingerprint, which costs a walk over its diagram.
+    #[arg(long, conflicts_with = "no_checks")]
+    all_checks: bool,
     /// What to write when the client's package reorders.
     #[arg(long, value_enum, default_value_t = Reordering::Orders)]
     reordering: Reordering,
@@ -52,7 +59,7 @@ pub struct Args {
 enum Reordering {
     /// The orders that it reached, so that every replay works in the same ones.
     Orders,
-    /// The requests and groups, so that each backend finds orders of its own.
+    /// The requests, so that each backend finds orders of its own.
     Requests,
 }
 
@@ -74,9 +81,10 @@ pub fn run(args: Args) -> Outcome {
             command.args(arguments);
             let mut options = Options::default();
             options.checks = !args.no_checks;
+            options.all_checks = args.all_checks;
             options.reordering = match args.reordering {
-                Reordering::Orders => program::Reordering::Orders,
-                Reordering::Requests => program::Reordering::Requests,
+                Reordering::Orders => ReorderingCapture::Orders,
+                Reordering::Requests => ReorderingCapture::Requests,
             };
             record(command, output, options)
         }
@@ -111,8 +119,13 @@ fn record(command: Command, output: &Path, options: Options) -> Outcome {
     signals::pass_on_to(recording.id());
     let report = recording.finish().map_err(bad_input)?;
     signals::stop_passing_on();
-    report.traces.iter().for_each(|trace| tell(summary(trace)));
     report.errors.iter().for_each(tell);
+    for refusal in &report.refusals {
+        tell(format!(
+            "{refusal}; link the program with CUDD 3.0.0 or BuDDy 2.4, or report its calls through bddtrace.h"
+        ));
+    }
+    report.traces.iter().for_each(describe);
     if report.traces.is_empty() && report.errors.is_empty() {
         explain_silence(&report, output);
     }
@@ -120,6 +133,14 @@ fn record(command: Command, output: &Path, options: Options) -> Outcome {
         return Ok(Exit::BadInput.into());
     }
     Ok(signals::end_like(report.status))
+}
+
+fn describe(trace: &RecordedTrace) {
+    let path = trace.path.display();
+    tell(summary(trace));
+    let advice = fidelity::advice(&trace.fidelity);
+    warn(advice.map(|advice| format!("{path} is not faithful: {advice}")));
+    tell(format!("{path}: {}.", trace.fidelity));
 }
 
 fn summary(trace: &RecordedTrace) -> String {
@@ -141,11 +162,14 @@ fn summary(trace: &RecordedTrace) -> String {
     )
 }
 
-fn explain_silence(report: &Report, output: &Path) {
+fn explain_silence(report: &RecordedRun, output: &Path) {
     tell(format!(
         "nothing was recorded, and {} was not written",
         output.display()
     ));
+    if !report.refusals.is_empty() {
+        return;
+    }
     if !report.status.success() {
         tell(format!(
             "the program failed ({}), perhaps before its first BDD operation; otherwise:",

@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 use bddtrace_ddi::Spec;
-use bddtrace_metrics::{RunResult, export};
+use bddtrace_metrics::{RunResult, export, fidelity};
 use bddtrace_player::isolate::Isolation;
 use bddtrace_player::{Job, Reordering};
 use bddtrace_traces::Dialect;
@@ -132,6 +132,8 @@ fn warn(result: &RunResult) {
     for line in lines {
         tell(format!("{}: {line}", result.trace));
     }
+    let stated = result.fidelity.as_ref();
+    console::warn(stated.and_then(|stated| fidelity::warning(&result.trace, stated)));
 }
 
 /// This program, for starting workers.

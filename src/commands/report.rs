@@ -4,10 +4,11 @@ use std::fs;
 use std::path::{Path, PathBuf};
 
 use bddtrace_metrics::chart::{Format, Width};
+use bddtrace_metrics::fidelity;
 use bddtrace_metrics::report::Report;
 use bddtrace_results::Results;
 
-use crate::console::{bad_input, tell};
+use crate::console::{bad_input, tell, warn};
 use crate::failure::{Exit, Failure, Outcome};
 use crate::output::WholeFile;
 
@@ -23,7 +24,9 @@ pub struct Args {
 
 pub fn run(args: Args) -> Outcome {
     let dir = Results::locate(&args.dir).map_err(bad_input)?;
-    let report = Report::of(&Results::load(&dir).map_err(bad_input)?);
+    let results = Results::load(&dir).map_err(bad_input)?;
+    warn(fidelity::warnings(&results.fidelities()));
+    let report = Report::of(&results);
     write_figures(&report, &dir, args.width)?;
     conclude(&report, &dir)?;
     Ok(Exit::Fine.into())

@@ -5,7 +5,7 @@ use bddtrace_ddi::{
     Renaming, ReorderMethod, Result, Var,
 };
 use bddtrace_engines::Dfs;
-use bddtrace_recorder::{Header, Options, Recorder, Summary, Writer};
+use bddtrace_recorder::{Header, Options, Recorder, Tally, Writer};
 
 use crate::{Scratch, number};
 
@@ -66,7 +66,7 @@ fn recorder(scratch: &Scratch, options: Options) -> Recorder<Dfs> {
     Recorder::new(Dfs::open(&Config::default()).unwrap(), writer, options)
 }
 
-fn record(scratch: &Scratch, options: Options) -> Summary {
+fn record(scratch: &Scratch, options: Options) -> Tally {
     let mut recorder = recorder(scratch, options);
     client(&mut recorder).unwrap();
     recorder.finish().unwrap()
@@ -106,8 +106,8 @@ fn any_subset_of_the_operations_replays_to_the_same_results() {
             .copied()
             .filter(|&other| other != operation);
         for operations in [OperationSet::from_iter([operation]), others.collect()] {
-            let summary = record(&scratch, Options::default().with_operations(operations));
-            assert!(summary.skipped_calls > 0);
+            let tally = record(&scratch, Options::default().with_operations(operations));
+            assert!(tally.skipped_calls > 0);
             let info = scratch.info("out.bdt");
             let kinds = info["operations_by_kind"].as_object().unwrap().keys();
             let mut kinds = kinds.map(|name| Operation::from_name(name).unwrap());
@@ -127,11 +127,11 @@ fn an_operand_and_its_duplicates_are_rebuilt_once() {
         .iter()
         .copied()
         .filter(|&operation| operation != Operation::Nary);
-    let summary = record(
+    let tally = record(
         &Scratch::new(),
         Options::default().with_operations(all_but_nary.collect()),
     );
-    assert_eq!((summary.rebuilt_operands, summary.rebuilt_nodes), (1, 5));
+    assert_eq!((tally.rebuilt_operands, tally.rebuilt_nodes), (1, 5));
 }
 
 #[test]

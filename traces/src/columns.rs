@@ -41,6 +41,8 @@ mod code {
     pub const VARIABLE_NAME: u8 = 45;
     pub const OUTPUT: u8 = 46;
     pub const COMMENT: u8 = 47;
+    pub const FIXED_GROUP: u8 = 48;
+    pub const CLEAR_GROUPS: u8 = 49;
 }
 
 /// The bits that say what a target carries.
@@ -118,6 +120,11 @@ impl Columns {
                 self.codes.push(code::GROUP);
                 self.var_list(vars);
             }
+            Event::FixedGroup(vars) => {
+                self.codes.push(code::FIXED_GROUP);
+                self.var_list(vars);
+            }
+            Event::ClearGroups => self.codes.push(code::CLEAR_GROUPS),
             Event::SetOrder(vars) => {
                 self.codes.push(code::SET_ORDER);
                 self.var_list(vars);
@@ -355,6 +362,8 @@ impl<'a> Cursor<'a> {
                 Event::Renaming(id, old, self.vars.split_off(..old.len())?)
             }
             code::GROUP => Event::Group(self.var_list()?),
+            code::FIXED_GROUP => Event::FixedGroup(self.var_list()?),
+            code::CLEAR_GROUPS => Event::ClearGroups,
             code::SET_ORDER => Event::SetOrder(self.var_list()?),
             code::REORDER => Event::Reorder(ReorderMethod::from_name(self.string()?)?),
             code::AUTO_REORDER => Event::AutoReorder(match self.string()? {

@@ -41,7 +41,7 @@ pub enum Cause {
     #[error("the name must end in .bdt (binary) or .trace (text), with or without .gz")]
     UnknownExtension,
     /// The binary format has another version.
-    #[error("the trace has format version {0}, and this bddtrace reads version 1")]
+    #[error("the trace has format version {0}, and this bddtrace reads versions 1 and 2")]
     Version(u16),
     /// A finished file has lost its end.
     #[error("the file is truncated: {0}")]

@@ -264,6 +264,10 @@ pub enum Event<'a> {
     Renaming(RenamingId, &'a [Var], &'a [Var]),
     /// Asks that these variables stay together.
     Group(&'a [Var]),
+    /// Asks that these variables stay together, and that the group's parts keep their order.
+    FixedGroup(&'a [Var]),
+    /// Dissolves every group.
+    ClearGroups,
     /// Imposes an order: every variable once, top first.
     SetOrder(&'a [Var]),
     /// Searches for a better order now.
@@ -290,7 +294,7 @@ impl<'a> Event<'a> {
             Self::Compute(_, op) => op.operation(),
             Self::Children(..) => Some(Operation::Children),
             Self::Query(query) => Some(query.operation()),
-            Self::Group(_) => Some(Operation::Group),
+            Self::Group(_) | Self::FixedGroup(_) | Self::ClearGroups => Some(Operation::Group),
             Self::SetOrder(_) => Some(Operation::SetOrder),
             Self::Reorder(_) => Some(Operation::Reorder),
             _ => None,

@@ -3,6 +3,14 @@
 use std::fmt;
 use std::path::Path;
 use std::str::FromStr;
+use std::time::Duration;
+
+use bddtrace_ddi::{Fidelity, Unrecorded};
+
+/// The properties under which a file keeps the fidelity, so that every release can open it.
+const FIDELITY: &str = "fidelity";
+const UNRECORDED: &str = "fidelity.unrecorded";
+const STOPPED: &str = "fidelity.stopped";
 
 /// Where a trace comes from.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
@@ -18,6 +26,8 @@ pub struct Header {
     pub paired: bool,
     /// How the trace's text form writes `exists`. Events are the same in both dialects.
     pub dialect: Dialect,
+    /// How much of the client's work the trace is, if the recorder measured that.
+    pub fidelity: Option<Fidelity>,
 }
 
 impl Header {
@@ -36,6 +46,60 @@ impl Header {
         self.properties.push((key.into(), value.into()));
         self
     }
+
+    /// The properties as a file has them, with the fidelity.
+    pub(crate) fn stored_properties(&self) -> Vec<(String, String)> {
+        let mut properties = self.properties.clone();
+        if let Some(fidelity) = &self.fidelity {
+            let (all, rebuilt) = (fidelity.operations, fidelity.rebuilt_operations);
+            let counts = format!("{} {all} {rebuilt}", fidelity.recorded.as_nanos());
+            properties.push((FIDELITY.into(), counts));
+            properties.extend(fidelity.unrecorded.iter().map(|lacking| {
+                let (calls, time) = (lacking.calls, lacking.time.as_nanos());
+                let text = format!("{calls} {time} {}", lacking.function);
+                (UNRECORDED.into(), text)
+            }));
+            properties.extend(fidelity.stopped.clone().map(|why| (STOPPED.into(), why)));
+        }
+        properties
+    }
+
+    /// Properties of these names that do not read as a fidelity are someone's own, and stay.
+    pub(crate) fn take_fidelity_from_properties(&mut self) {
+        self.fidelity = self.read_fidelity();
+        if self.fidelity.is_some() {
+            (self.properties).retain(|(key, _)| ![FIDELITY, UNRECORDED, STOPPED].contains(&&**key));
+        }
+    }
+
+    fn read_fidelity(&self) -> Option<Fidelity> {
+        let values = |wanted| {
+            let named = self.properties.iter().filter(move |(key, _)| key == wanted);
+            named.map(|(_, value)| value.as_str())
+        };
+        let mut fidelity = Fidelity::default();
+        let (recorded, operations, rebuilt) = two_numbers(values(FIDELITY).next()?)?;
+        fidelity.recorded = Duration::from_nanos(recorded);
+        fidelity.operations = operations;
+        fidelity.rebuilt_operations = rebuilt.parse().ok().filter(|&count| count <= operations)?;
+        for text in values(UNRECORDED) {
+            let (calls, time, function) = two_numbers(text)?;
+            (fidelity.unrecorded).push(Unrecorded::new(
+                function,
+                calls,
+                Duration::from_nanos(time),
+            ));
+        }
+        fidelity.stopped = values(STOPPED).next().map(str::to_owned);
+        Some(fidelity)
+    }
+}
+
+/// The two numbers that a text begins with, and the rest.
+fn two_numbers(text: &str) -> Option<(u64, u64, &str)> {
+    let (first, rest) = text.split_once(' ')?;
+    let (second, rest) = rest.split_once(' ')?;
+    Some((first.parse().ok()?, second.parse().ok()?, rest))
 }
 
 /// The order of the arguments of `exists` in a text trace.

@@ -89,7 +89,7 @@ impl Validator {
                 Cause::check_limit(id.0 as usize + 1, MAX_SLOTS as usize, "renamings")?;
                 self.renamings = self.renamings.max(id.0 + 1);
             }
-            Event::Group(vars) => self.check_distinct(vars)?,
+            Event::Group(vars) | Event::FixedGroup(vars) => self.check_distinct(vars)?,
             Event::SetOrder(order) => check_order(order, self.totals.variables)?,
             Event::VariableName(var, name) => {
                 self.check_var(var)?;

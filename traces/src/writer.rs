@@ -52,11 +52,8 @@ impl Writer {
 
     fn start(path: &Path, header: &Header, live: bool) -> Result<Self, Cause> {
         let format = Format::of_path(path).ok_or(Cause::UnknownExtension)?;
-        let properties = header
-            .properties
-            .iter()
-            .flat_map(|(key, value)| [key, value]);
-        properties
+        let properties = header.stored_properties();
+        (properties.iter().flat_map(|(key, value)| [key, value]))
             .chain([&header.name, &header.recorder])
             .try_for_each(|text| check_text(text))?;
         let (file, destination) = if format == Format::Text || is_gzip_name(path) {
@@ -65,7 +62,9 @@ impl Writer {
                 Destination::Converted(stage(path)?, format),
             )
         } else if live {
-            (File::create(path)?, Destination::InPlace)
+            let mut options = File::options();
+            options.read(true).write(true).create(true).truncate(true);
+            (options.open(path)?, Destination::InPlace)
         } else {
             let staged = stage(path)?;
             (staged.as_file().try_clone()?, Destination::Staged(staged))
@@ -88,6 +87,7 @@ impl Writer {
                 .at(Position::Event(self.totals().events))
                 .in_file(&self.path));
         }
+        self.binary.expect(event);
         self.pending.push(event);
         if self.pending.is_full() {
             self.flush()
@@ -113,6 +113,16 @@ impl Writer {
     /// The counts of what has been written.
     pub fn totals(&self) -> Totals {
         self.validator.totals()
+    }
+
+    /// Completes the file under another header, for what is known only at the end.
+    pub fn finish_as(mut self, header: &Header, ending: Ending) -> Result<Totals, Error> {
+        self.flush()?;
+        let mut anew = Self::create(&self.path, header)?;
+        anew.validator = self.validator;
+        (anew.binary.copy_blocks(self.binary))
+            .map_err(|cause| Fault::from(cause).in_file(&self.path))?;
+        anew.finish(ending)
     }
 
     /// Completes the file.

@@ -107,6 +107,8 @@ pub fn translate(trace: &Path) -> Outcome<Vec<u8>> {
             }
             Event::Query(Query::Equal(.., None))
             | Event::Group(_)
+            | Event::FixedGroup(_)
+            | Event::ClearGroups
             | Event::Phase(_)
             | Event::Checkpoint(_)
             | Event::VariableName(..)

@@ -1,5 +1,9 @@
 //! What a person reads of a run, a summary and a comparison.
 
+use std::collections::BTreeMap;
+
+use bddtrace_ddi::Fidelity;
+
 use super::{Page, Table};
 use crate::compare::{Comparison, Finding, Verdict};
 use crate::diagnosis::Diagnosis;
@@ -35,6 +39,7 @@ pub fn run_page(run: &RunResult) -> Page {
     let mut facts = Table::default().text(["", ""]);
     for (name, fact) in [
         ("trace", Some(run.trace.clone())),
+        ("fidelity", run.fidelity.as_ref().map(Fidelity::to_string)),
         ("backend", Some(run.backend.clone())),
         ("version", run.backend_version.clone()),
         ("settings", Some(settings.join(", "))),
@@ -83,6 +88,26 @@ pub fn run_page(run: &RunResult) -> Page {
         cost_table(&mut page, "costliest operation", single.collect());
     }
     page
+}
+
+/// Adds a row for each trace that states its fidelity, if any does.
+fn fidelity_table(page: &mut Page, fidelities: &BTreeMap<String, Fidelity>) {
+    let mut table = (Table::default().text(["trace", "faithful"]))
+        .figures(["client's time replayed", "operations that rebuild"]);
+    for (trace, fidelity) in fidelities {
+        table.row([
+            trace.as_str(),
+            if fidelity.is_faithful() { "yes" } else { "no" },
+            &format!(
+                "{:.1}%",
+                (1000.0 * fidelity.recorded_share()).floor() / 10.0
+            ),
+            &format!("{:.1}%", 100.0 * fidelity.rebuilt_share()),
+        ]);
+    }
+    if !fidelities.is_empty() {
+        page.table(table);
+    }
 }
 
 /// Adds the first few rows as a table, if there are any.
@@ -174,6 +199,7 @@ pub fn summary_page(summary: &Summary, columns: &[Metric]) -> Page {
         }
         page.table(means);
     }
+    fidelity_table(&mut page, &summary.fidelity);
     let legend = "Figures are medians, spread is the median absolute deviation, and intervals are 95%. \
                   Nodes are in each backend's own representation.";
     let trouble = |row: &Row| {
@@ -236,6 +262,7 @@ pub fn comparison_page(comparison: &Comparison, all: bool) -> Page {
         tally.join(", ")
     ));
     page.table(table);
+    fidelity_table(&mut page, &comparison.fidelity);
     page.list(&comparison.warnings);
     comparison
         .diagnoses

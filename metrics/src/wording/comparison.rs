@@ -1,8 +1,12 @@
 //! What the gate found, with its reasons and warnings.
 
+use std::collections::BTreeMap;
+
+use bddtrace_ddi::Fidelity;
 use serde::Serialize;
 
 use super::diagnosis::Diagnosis;
+use super::fidelity;
 use crate::SCHEMA;
 use crate::analysis::compare::{Caveat, CompareError, Finding, Gate, Reason, Side, Verdict, judge};
 
@@ -20,10 +24,14 @@ pub struct Comparison {
     pub warnings: Vec<String>,
     /// Where each clear difference in time or memory comes from.
     pub diagnoses: Vec<Diagnosis>,
+    /// The fidelity of each trace that states one.
+    pub fidelity: BTreeMap<String, Fidelity>,
 }
 
 /// Judges the new results against the base.
 pub fn compare(base: Side<'_>, new: Side<'_>, gate: &Gate) -> Result<Comparison, CompareError> {
+    let mut fidelity = base.results.fidelities();
+    fidelity.extend(new.results.fidelities());
     let mut judgement = judge(base, new, gate)?;
     for finding in &mut judgement.findings {
         finding.reason = finding.why.as_ref().map(reason);
@@ -40,7 +48,10 @@ pub fn compare(base: Side<'_>, new: Side<'_>, gate: &Gate) -> Result<Comparison,
         schema: SCHEMA,
         verdict: judgement.verdict,
         diagnoses: diagnoses.collect(),
-        warnings: judgement.caveats.iter().map(warning).collect(),
+        warnings: (judgement.caveats.iter().map(warning))
+            .chain(fidelity::warnings(&fidelity))
+            .collect(),
+        fidelity,
         findings: judgement.findings,
     })
 }

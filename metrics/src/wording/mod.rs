@@ -2,5 +2,6 @@
 
 pub mod comparison;
 pub mod diagnosis;
+pub mod fidelity;
 pub mod study;
 pub mod summary;

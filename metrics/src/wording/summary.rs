@@ -2,8 +2,10 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
+use bddtrace_ddi::Fidelity;
 use serde::Serialize;
 
+use super::fidelity;
 use crate::SCHEMA;
 use crate::analysis::caveats::{Caveat, Shortfall, caveats, shortfalls};
 use crate::analysis::summary::{Mean, Overview, Row};
@@ -27,13 +29,16 @@ pub struct Summary {
     pub means: Vec<Mean>,
     /// How unfinished runs were treated, and all else that a reader of the figures must know.
     pub notes: Vec<String>,
+    /// The fidelity of each trace that states one.
+    pub fidelity: BTreeMap<String, Fidelity>,
 }
 
 impl Summary {
     /// Summarises results, with the plan's first backend as the baseline.
     pub fn of(results: &Results) -> Self {
         let (plan, overview) = (results.plan(), Overview::of(results));
-        let mut notes = Vec::new();
+        let fidelity = results.fidelities();
+        let mut notes: Vec<_> = fidelity::warnings(&fidelity).collect();
         if plan.backends.len() > 1 {
             notes.push(coverage(&overview, plan.traces.len()));
         }
@@ -48,6 +53,7 @@ impl Summary {
             common_traces: overview.common_traces,
             means: overview.means,
             notes,
+            fidelity,
         }
     }
 }

@@ -142,8 +142,10 @@ impl<'a, B: Backend> Player<'a, B> {
             _ => {
                 self.step_rare(event, site)?;
                 self.ledger.operations += u64::from(event.operation().is_some());
-                self.declarations +=
-                    u64::from(matches!(event, Event::Group(_) | Event::SetOrder(_)));
+                self.declarations += u64::from(matches!(
+                    event.operation(),
+                    Some(Operation::Group | Operation::SetOrder)
+                ));
             }
         }
         Ok(())
@@ -184,7 +186,12 @@ impl<'a, B: Backend> Player<'a, B> {
                 Ok(())
             }
             Event::Group(vars) => self.tolerate(Operation::Group, |b| b.group(vars)),
-            Event::SetOrder(order) if follows_trace || is_initial => {
+            Event::FixedGroup(vars) => self.tolerate(Operation::Group, |b| b.fix_group(vars)),
+            Event::ClearGroups => self.tolerate(Operation::Group, B::clear_groups),
+            Event::SetOrder(order) if is_initial => {
+                self.place(|player| player.tolerate(Operation::SetOrder, |b| b.set_order(order)))
+            }
+            Event::SetOrder(order) if follows_trace => {
                 self.tolerate(Operation::SetOrder, |b| b.set_order(order))
             }
             Event::Reorder(method) if follows_trace => {
@@ -225,7 +232,7 @@ impl<'a, B: Backend> Player<'a, B> {
         if let Some(wanted) = &self.order {
             let order =
                 order::with_new_variables(&self.stage.backend.order(), old as usize, wanted);
-            self.stage.backend.set_order(&order)?;
+            self.place(|player| player.stage.backend.set_order(&order))?;
         }
         if self.groups_pairs {
             for pair in old / 2..(old + count) / 2 {
@@ -235,6 +242,13 @@ impl<'a, B: Backend> Player<'a, B> {
             }
         }
         Ok(())
+    }
+
+    fn place(&mut self, impose: impl FnOnce(&mut Self) -> Result<()>) -> Result<()> {
+        self.ledger.begin_placing(&mut self.stage);
+        let outcome = impose(self);
+        self.ledger.end_placing(&mut self.stage);
+        outcome
     }
 
     /// No function depends on the order, so the replay can go on without a change to it.

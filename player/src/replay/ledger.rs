@@ -2,7 +2,7 @@
 
 use std::time::Instant;
 
-use bddtrace_ddi::OperationSet;
+use bddtrace_ddi::{Counter, Counters, OperationSet, Value};
 use bddtrace_traces::{Event, Position};
 
 use super::check::{Checker, operation_name};
@@ -10,6 +10,17 @@ use super::clock::Stopwatch;
 use super::profiler::Profiler;
 use super::stage::View;
 use crate::Job;
+
+/// What imposing an order adds to.
+const ORDER_COUNTERS: [Counter; 7] = [
+    Counter::Reorderings,
+    Counter::ReorderSeconds,
+    Counter::NodesSifted,
+    Counter::NodesBeforeReordering,
+    Counter::NodesAfterReordering,
+    Counter::GcRuns,
+    Counter::GcSeconds,
+];
 
 pub struct Ledger {
     pub clock: Stopwatch,
@@ -20,6 +31,8 @@ pub struct Ledger {
     pub refused: OperationSet,
     /// The index in the block of the event that is being carried out, if one is.
     pub at: Option<usize>,
+    /// The part of each of `ORDER_COUNTERS` that only put variables in their first places.
+    placing: [f64; ORDER_COUNTERS.len()],
 }
 
 /// A check, which may look at the backend.
@@ -34,6 +47,7 @@ impl Ledger {
             operations: 0,
             refused: OperationSet::default(),
             at: None,
+            placing: Default::default(),
         }
     }
 
@@ -47,6 +61,44 @@ impl Ledger {
         self.checker.time += start.elapsed();
         self.clock.start();
         result
+    }
+
+    /// Stops the clock for an order that only puts variables in their first places. That is no
+    /// reordering of the client's, so it is not counted either.
+    pub fn begin_placing(&mut self, view: &mut dyn View) {
+        self.clock.stop();
+        self.tally_placing(view, -1.0);
+    }
+
+    pub fn end_placing(&mut self, view: &mut dyn View) {
+        self.tally_placing(view, 1.0);
+        self.clock.start();
+    }
+
+    fn tally_placing(&mut self, view: &mut dyn View, sign: f64) {
+        let counters = view.counters();
+        for (part, counter) in self.placing.iter_mut().zip(ORDER_COUNTERS) {
+            *part += match counters.get(counter) {
+                Some(Value::Integer(count)) => sign * count as f64,
+                Some(Value::Real(real)) => sign * real,
+                None => 0.0,
+            };
+        }
+    }
+
+    /// The backend's counters, less what placing variables added.
+    pub fn counters(&self, view: &mut dyn View) -> Counters {
+        let mut counters = view.counters();
+        for (&part, counter) in self.placing.iter().zip(ORDER_COUNTERS) {
+            match counters.get(counter) {
+                Some(Value::Integer(count)) => {
+                    counters.set(counter, count.saturating_sub(part as u64))
+                }
+                Some(Value::Real(real)) => counters.set(counter, (real - part).max(0.0)),
+                None => {}
+            }
+        }
+        counters
     }
 
     /// Shows the profiler an event that has been carried out. Releases and annotations are charged

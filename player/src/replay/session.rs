@@ -40,7 +40,8 @@ fn names(operations: OperationSet) -> Vec<String> {
 }
 
 impl<'a> Session<'a> {
-    pub fn new(job: &'a Job, reader: Reader, control: &'a Control, result: RunResult) -> Self {
+    pub fn new(job: &'a Job, reader: Reader, control: &'a Control, mut result: RunResult) -> Self {
+        result.fidelity.clone_from(&reader.header().fidelity);
         let total = reader.expected_operations().unwrap_or(0);
         control.total.store(total, Relaxed);
         Self {
@@ -178,7 +179,7 @@ impl<'a> Session<'a> {
         let (ledger, view) = player.parts();
         self.read_ledger(ledger);
         let result = &mut self.result;
-        result.metrics.absorb(&view.counters());
+        result.metrics.absorb(&ledger.counters(view));
         (result.settings, result.warnings) = (view.settings(), view.warnings());
         if self.job.report_order {
             result.order = Some(view.order().iter().map(|var| var.number()).collect());

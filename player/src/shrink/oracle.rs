@@ -150,6 +150,8 @@ impl Scribe<'_> {
             Action::Reorder(method) => Event::Reorder(method),
             Action::AutoReorder(method) => Event::AutoReorder(method),
             Action::Group => Event::Group(&vars),
+            Action::FixedGroup => Event::FixedGroup(&vars),
+            Action::ClearGroups => Event::ClearGroups,
             Action::Checkpoint => Event::Checkpoint(0),
             Action::Children => Event::Children(s[0], self.children(s[0], &step.results)?),
             action => {

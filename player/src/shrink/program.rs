@@ -41,6 +41,8 @@ pub enum Action {
     SatCount,
     Release,
     Group,
+    FixedGroup,
+    ClearGroups,
     SetOrder,
     Reorder(ReorderMethod),
     AutoReorder(Option<ReorderMethod>),
@@ -212,6 +214,8 @@ fn translate(
     let action = match event {
         Event::Compute(_, op) => return Some(Action::of(&op, renamings)),
         Event::Group(vars) => return Some((Action::Group, vars.to_vec())),
+        Event::FixedGroup(vars) => return Some((Action::FixedGroup, vars.to_vec())),
+        Event::ClearGroups => Action::ClearGroups,
         Event::SetOrder(vars) => return Some((Action::SetOrder, vars.to_vec())),
         Event::AddVariables(count) => {
             *variables += count;

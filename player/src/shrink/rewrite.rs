@@ -221,7 +221,7 @@ impl Program {
         let may_be_empty = |step: &Step| {
             !matches!(
                 step.action,
-                Action::AddVariables | Action::Group | Action::SetOrder
+                Action::AddVariables | Action::Group | Action::FixedGroup | Action::SetOrder
             )
         };
         new.steps

@@ -6,7 +6,8 @@ use std::path::Path;
 use std::process::Command;
 use std::{env, fs};
 
-use super::Error;
+use super::error::Error;
+use super::options::{Options, ReorderingCapture};
 
 macro_rules! built {
     ($name:literal) => {
@@ -59,21 +60,23 @@ pub fn link_flags(linkage: Linkage, folder: &Path) -> Result<Vec<OsString>, Erro
         )?;
         [OsString::from("-I"), folder.into()].into_iter().collect()
     } else {
-        let wraps = functions
-            .lines()
-            .filter_map(function_of)
-            .flat_map(|function| [",--wrap=", function]);
-        OsString::from(format!("-Wl{}", wraps.collect::<String>()))
+        // The linker drops the stand-ins of functions that this version of the library lacks.
+        let wraps = wrapped(functions).flat_map(|function| [",--wrap=", function]);
+        OsString::from(format!("-Wl,--gc-sections{}", wraps.collect::<String>()))
     };
     Ok(vec![folder.join(name).into(), "-pthread".into(), last])
 }
 
-/// The function that a line of a `.def` file names.
-fn function_of(line: &str) -> Option<&str> {
-    let (_, arguments) = line
-        .split_once('(')
-        .filter(|_| line.starts_with(|c: char| c.is_ascii_uppercase()))?;
-    arguments.split([',', ')']).next()
+/// The functions of a `.def` file that have a stand-in when a program is relinked.
+fn wrapped(definitions: &str) -> impl Iterator<Item = &str> {
+    let lines = definitions.lines().filter(|line| !line.starts_with("/*"));
+    lines
+        .flat_map(|line| line.split_inclusive(") "))
+        .filter_map(|entry| {
+            let (treatment, arguments) = entry.split_once('(')?;
+            let function = arguments.split([',', ')']).next();
+            function.filter(|_| !["INERT", "LAYER"].contains(&treatment))
+        })
 }
 
 /// Writes a file at one stroke, since a parallel build may be linking with it.
@@ -88,7 +91,7 @@ fn install(folder: &Path, name: &str, contents: &[u8]) -> Result<(), Error> {
 }
 
 /// Has the command preload the shim, and send to the `spool` folder.
-pub(super) fn inject(command: &mut Command, spool: &Path, checks: bool) -> Result<(), Error> {
+pub(super) fn inject(command: &mut Command, spool: &Path, options: Options) -> Result<(), Error> {
     if PRELOAD.is_empty() {
         return Err(Error::Unsupported);
     }
@@ -103,10 +106,16 @@ pub(super) fn inject(command: &mut Command, spool: &Path, checks: bool) -> Resul
     command
         .env("LD_PRELOAD", libraries)
         .env("BDDTRACE_SPOOL", spool);
-    if checks {
-        command.env("BDDTRACE_CHECKS", "1");
-    } else {
-        command.env_remove("BDDTRACE_CHECKS");
+    let sample = if options.all_checks { "all" } else { "sample" };
+    let requests = options.reordering == ReorderingCapture::Requests;
+    for (variable, value) in [
+        ("BDDTRACE_CHECKS", options.checks.then_some(sample)),
+        ("BDDTRACE_REQUESTS", requests.then_some("1")),
+    ] {
+        match value {
+            Some(value) => command.env(variable, value),
+            None => command.env_remove(variable),
+        };
     }
     Ok(())
 }

@@ -7,17 +7,23 @@ use std::time::{Duration, Instant};
 
 use bddtrace_traces::{Ending, Header, Writer};
 
-use super::message::{Message, kind};
-use super::spool::Process;
-use super::translate::{Refusal, Translator};
-use super::{Error, RecordedTrace, Reordering};
+use super::error::Error;
+use super::ledger::Ledger;
+use super::message::{Message, Process, kind};
+use super::outcome::{RecordedTrace, Refusal};
+use super::translate::{Fault, Translator};
 
 /// The longest that events wait in memory, where they die with this process.
 const FLUSH_INTERVAL: Duration = Duration::from_secs(1);
 
+/// A process, and the number of a manager in it.
+type Key = (Process, u32);
+
+#[derive(Default)]
 struct Manager {
     package: String,
-    /// The messages before the first operation. A manager that does none gets no file.
+    ledger: Ledger,
+    /// The messages before the first operation.
     early: Vec<u32>,
     file: Option<(usize, Translator)>,
 }
@@ -25,100 +31,131 @@ struct Manager {
 pub(super) struct Traces {
     output: PathBuf,
     header: Header,
-    reordering: Reordering,
-    managers: BTreeMap<(Process, u32), Manager>,
+    managers: BTreeMap<Key, Manager>,
+    /// The managers that ended without an operation.
+    idle: Vec<(Key, Manager, Ending)>,
     files: usize,
     finished: BTreeMap<usize, RecordedTrace>,
+    refusals: Vec<Refusal>,
     errors: Vec<Error>,
     flushed: Instant,
 }
 
+impl Manager {
+    fn header(&self, common: &Header) -> Header {
+        common.clone().with("package", &self.package)
+    }
+
+    fn start_file(&mut self, number: usize, output: &Path, header: &Header) -> Result<(), Fault> {
+        let writer = Writer::create_live(numbered(output, number), &self.header(header))?;
+        let (_, translator) = self.file.insert((number, Translator::new(writer)));
+        let early = std::mem::take(&mut self.early);
+        let mut rest = &early[..];
+        std::iter::from_fn(|| Message::take(&mut rest))
+            .try_for_each(|message| translator.write(message))
+    }
+}
+
 impl Traces {
-    pub fn new(output: &Path, header: Header, reordering: Reordering) -> Self {
+    pub fn new(output: &Path, header: Header) -> Self {
         Self {
             output: output.to_owned(),
             header,
-            reordering,
             managers: BTreeMap::new(),
+            idle: Vec::new(),
             files: 0,
             finished: BTreeMap::new(),
+            refusals: Vec::new(),
             errors: Vec::new(),
             flushed: Instant::now(),
         }
     }
 
     /// A message that cannot be written ends its trace as cut short, and no other.
-    pub fn accept(&mut self, process: Process, message: Message<'_>) {
-        let key = (process, message.manager);
+    pub fn accept(&mut self, key: Key, message: Message<'_>) {
         match message.kind {
-            kind::OPEN => {
-                self.managers.insert(
-                    key,
-                    Manager {
-                        package: message.text(),
-                        early: Vec::new(),
-                        file: None,
-                    },
-                );
-            }
+            kind::OPEN => self.managers.entry(key).or_default().package = message.text(),
             kind::CLOSE => self.end(key, Ending::Complete),
+            kind::REFUSE => self.refuse(key, message.text()),
             _ => {
-                if let Err(refusal) = self.write(key, message) {
-                    self.errors.push(match refusal {
-                        Refusal::Garbled => Error::Garbled(process.id),
-                        Refusal::Trace(error) => error.into(),
-                    });
+                if let Err(fault) = self.write(key, message) {
+                    self.report(key, fault);
                     self.end(key, Ending::CutShort);
                 }
             }
         }
     }
 
-    fn write(&mut self, key: (Process, u32), message: Message<'_>) -> Result<(), Refusal> {
+    fn report(&mut self, (process, _): Key, fault: Fault) {
+        self.errors.push(match fault {
+            Fault::Garbled => Error::Garbled(process.id),
+            Fault::Trace(error) => error.into(),
+        });
+    }
+
+    /// What has been written before is sound, and stays.
+    fn refuse(&mut self, key: Key, reason: String) {
+        let Some(manager) = self.managers.get_mut(&key) else {
+            return;
+        };
+        let package = manager.package.clone();
+        let refusal = Refusal { package, reason };
+        if manager.file.is_some() {
+            (manager.ledger).stop(format!("the package showed that {}", refusal.reason));
+        } else {
+            self.managers.remove(&key);
+        }
+        if !self.refusals.contains(&refusal) {
+            self.refusals.push(refusal);
+        }
+    }
+
+    fn write(&mut self, key: Key, message: Message<'_>) -> Result<(), Fault> {
         let Some(manager) = self.managers.get_mut(&key) else {
             return Ok(());
         };
+        if Ledger::takes(message.kind) {
+            return manager.ledger.enter(message).ok_or(Fault::Garbled);
+        }
         if let Some((_, translator)) = &mut manager.file {
             return translator.write(message);
         }
         manager.early.extend(message.raw);
-        if message.kind > kind::SAT_COUNT && message.kind != kind::OUTPUT {
+        if message.kind > kind::CONJUNCTION && message.kind != kind::OUTPUT {
             return Ok(());
         }
         self.files += 1;
-        let header = self.header.clone().with("package", &manager.package);
-        let writer = Writer::create_live(numbered(&self.output, self.files), &header)?;
-        let (_, translator) = manager
-            .file
-            .insert((self.files, Translator::new(writer, self.reordering)));
-        let early = std::mem::take(&mut manager.early);
-        let mut rest = &early[..];
-        std::iter::from_fn(|| Message::take(&mut rest))
-            .try_for_each(|message| translator.write(message))
+        manager.start_file(self.files, &self.output, &self.header)
     }
 
-    fn end(&mut self, key: (Process, u32), ending: Ending) {
-        if let Some(Manager {
-            package,
-            file: Some((number, translator)),
-            ..
-        }) = self.managers.remove(&key)
-        {
-            match translator.finish(ending) {
-                Ok(summary) => {
-                    let path = numbered(&self.output, number);
-                    self.finished.insert(
-                        number,
-                        RecordedTrace {
-                            path,
-                            package,
-                            summary,
-                            ending,
-                        },
-                    );
-                }
-                Err(error) => self.errors.push(error.into()),
+    fn end(&mut self, key: Key, ending: Ending) {
+        match self.managers.remove(&key) {
+            Some(manager) if manager.file.is_some() => self.complete(manager, ending),
+            Some(manager) if manager.ledger.has_unrecorded() => {
+                self.idle.push((key, manager, ending))
             }
+            _ => {}
+        }
+    }
+
+    fn complete(&mut self, manager: Manager, ending: Ending) {
+        let header = manager.header(&self.header);
+        let Some((number, translator)) = manager.file else {
+            return;
+        };
+        let path = numbered(&self.output, number);
+        match translator.finish(&path, header, &manager.ledger, ending) {
+            Ok((totals, fidelity)) => {
+                let trace = RecordedTrace {
+                    path,
+                    package: manager.package,
+                    summary: manager.ledger.tally(totals),
+                    fidelity,
+                    ending,
+                };
+                self.finished.insert(number, trace);
+            }
+            Err(error) => self.errors.push(error.into()),
         }
     }
 
@@ -150,11 +187,25 @@ impl Traces {
         }
     }
 
-    pub fn finish(mut self) -> (Vec<RecordedTrace>, Vec<Error>) {
+    /// A manager whose work is all unrecorded gets a trace that says so, after the others, unless
+    /// it did less than a hundredth of their work.
+    pub fn finish(mut self) -> (Vec<RecordedTrace>, Vec<Refusal>, Vec<Error>) {
         while let Some((&key, _)) = self.managers.first_key_value() {
             self.end(key, Ending::CutShort);
         }
-        (self.finished.into_values().collect(), self.errors)
+        let times = self.finished.values();
+        let others: Duration = times.map(|trace| trace.fidelity.package_time()).sum();
+        for (key, mut manager, ending) in std::mem::take(&mut self.idle) {
+            if manager.ledger.fidelity(0).package_time() >= others / 100 {
+                self.files += 1;
+                match manager.start_file(self.files, &self.output, &self.header) {
+                    Ok(()) => self.complete(manager, ending),
+                    Err(fault) => self.report(key, fault),
+                }
+            }
+        }
+        let traces = self.finished.into_values().collect();
+        (traces, self.refusals, self.errors)
     }
 }
 

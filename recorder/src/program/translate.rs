@@ -1,46 +1,50 @@
 //! The messages of one manager as the events of a trace.
 
-use bddtrace_ddi::{BinaryOp, Convention, Fingerprint, ReorderMethod, Var};
-use bddtrace_traces::{
-    Branch, Ending, Error, Event, Expected, Op, Query, RecordedOrder, RenamingId, Size, Slot,
-    Target, Writer,
-};
+use std::path::Path;
 
-use super::Reordering;
-use super::message::{Flag, Message, kind};
-use crate::Summary;
+use bddtrace_ddi::{BinaryOp, Convention, Fidelity, Fingerprint, NaryOp, ReorderMethod, Var};
+use bddtrace_traces::{
+    Branch, Ending, Error, Event, Expected, Header, Op, Query, Reader, RecordedOrder, RenamingId,
+    Size, Slot, Target, Totals, Writer,
+};
+use rustc_hash::FxHashSet;
+
+use super::ledger::Ledger;
+use super::message::{Flag, Message, kind, wide};
+use super::placement::Placement;
 use crate::renamings::Renamings;
 
 /// Why a message was not written.
-pub(super) enum Refusal {
+pub(super) enum Fault {
     Garbled,
     Trace(Error),
 }
 
-impl From<Error> for Refusal {
+impl From<Error> for Fault {
     fn from(error: Error) -> Self {
         Self::Trace(error)
     }
 }
 
+/// Whether it is fixed, and its variables by number.
+type Group = (bool, Vec<Var>);
+
 pub(super) struct Translator {
     writer: Writer,
-    reordering: Reordering,
     renamings: Renamings<Vec<u32>>,
     order: RecordedOrder,
-
-    summary: Summary,
+    placement: Placement,
+    groups: FxHashSet<Group>,
 }
 
 impl Translator {
-    pub fn new(writer: Writer, reordering: Reordering) -> Self {
+    pub fn new(writer: Writer) -> Self {
         Self {
             writer,
-            reordering,
             renamings: Renamings::default(),
             order: RecordedOrder::default(),
-
-            summary: Summary::default(),
+            placement: Placement::default(),
+            groups: FxHashSet::default(),
         }
     }
 
@@ -48,22 +52,37 @@ impl Translator {
         self.writer.flush()
     }
 
-    pub fn finish(self, ending: Ending) -> Result<Summary, Error> {
-        Ok(Summary {
-            totals: self.writer.finish(ending)?,
-            ..self.summary
-        })
+    /// Completes the file at `path`, with its variables in place and its fidelity in the header.
+    pub fn finish(
+        self,
+        path: &Path,
+        mut header: Header,
+        ledger: &Ledger,
+        ending: Ending,
+    ) -> Result<(Totals, Fidelity), Error> {
+        let mut writer = self.writer;
+        if self.placement.moves_variables() {
+            writer.finish(ending)?;
+            writer = Writer::create(path, &header)?;
+            (self.placement).rewrite(&mut Reader::open(path)?, &mut writer)?;
+        }
+        let fidelity = ledger.fidelity(writer.totals().operations);
+        header.fidelity = Some(fidelity.clone());
+        Ok((writer.finish_as(&header, ending)?, fidelity))
     }
 
-    pub fn write(&mut self, message: Message<'_>) -> Result<(), Refusal> {
+    pub fn write(&mut self, message: Message<'_>) -> Result<(), Fault> {
         let slot = Slot::new;
         let answer = Some(message.has(Flag::True));
+        let method = || ReorderMethod::from_name(&message.text());
         match (message.kind, message.slots, message.words) {
-            (..=kind::ONE_SAT | kind::CONSTANT | kind::VARIABLE, ..) => self.compute(message),
+            (..=kind::ONE_SAT | kind::CONJUNCTION | kind::CONSTANT | kind::VARIABLE, ..) => {
+                self.compute(message)
+            }
             (kind::RELEASE, slots, []) => slots
                 .iter()
-                .try_for_each(|&f| self.event(Event::Release(slot(f)))),
-            (kind::CHILDREN, &[low, high, f], &[var]) => {
+                .try_for_each(|&f| Ok(self.writer.write(&Event::Release(slot(f)))?)),
+            (kind::CHILDREN, &[f, low, high], &[var]) => {
                 let branch = Branch {
                     var: Var::new(var),
                     low: slot(low).into(),
@@ -77,56 +96,69 @@ impl Translator {
             (kind::IMPLIES, &[f, g], []) => {
                 self.event(Event::Query(Query::Implies(slot(f), slot(g), answer)))
             }
-            (kind::SIZE, &[f], []) => self.event(Event::Query(Query::Size(
-                slot(f),
-                convention(message),
-                None,
-            ))),
+            (kind::SIZE, &[f], size @ ([] | [_])) => {
+                let size = size.first().filter(|_| self.order.is_known());
+                let size = size.copied().map(u64::from);
+                self.event(Event::Query(Query::Size(
+                    slot(f),
+                    convention(message),
+                    size,
+                )))
+            }
             (kind::SAT_COUNT, &[f], []) => self.event(Event::Query(Query::SatCount(slot(f), None))),
             (kind::ADD_VARIABLES, [], &[count]) => self.event(Event::AddVariables(count)),
-            (kind::ORDER_FOUND..=kind::GROUP, [], _) => self.reorder(message),
+            (kind::ORDER_FOUND, [], levels) => {
+                self.placement.find(order(levels));
+                Ok(())
+            }
+            (kind::ORDER_IMPOSED, [], levels) => {
+                let order = order(levels);
+                if self.placement.impose(&order) {
+                    self.event(Event::SetOrder(&order))?;
+                }
+                Ok(())
+            }
+            (kind::REORDER, [], _) => self.event(Event::Reorder(method().ok_or(Fault::Garbled)?)),
+            (kind::AUTO_REORDER, [], _) => self.event(Event::AutoReorder(method())),
+            (kind::GROUPS, [], words) => self.regroup(&groups(words).ok_or(Fault::Garbled)?),
             (kind::PHASE, [], _) => self.event(Event::Phase(&message.text())),
             (kind::OUTPUT, &[f], _) => self.event(Event::Output(&message.text(), slot(f))),
-            (kind::REBUILT, [], &[nodes]) => {
-                self.summary.rebuilt_operands += 1;
-                self.summary.rebuilt_nodes += u64::from(nodes);
-                Ok(())
-            }
-            (kind::SKIPPED, [], []) => {
-                self.summary.skipped_calls += 1;
-                Ok(())
-            }
-            _ => Err(Refusal::Garbled),
+            _ => Err(Fault::Garbled),
         }
     }
 
-    fn reorder(&mut self, message: Message<'_>) -> Result<(), Refusal> {
-        let method = || ReorderMethod::from_name(&message.text());
-        match (message.kind, self.reordering) {
-            // A recorded request accounts for it. Any other change of order is written down.
-            (kind::ORDER_FOUND, _) if !self.order.is_known() => Ok(()),
-            (kind::ORDER_IMPOSED | kind::ORDER_FOUND, _) => {
-                let mut order: Vec<_> = (0..message.words.len() as u32).map(Var::new).collect();
-                order.sort_by_key(|var| message.words[var.index()]);
-
-                self.event(Event::SetOrder(&order))
-            }
-            (_, Reordering::Orders) => Ok(()),
-            (kind::REORDER, _) => self.event(Event::Reorder(method().ok_or(Refusal::Garbled)?)),
-            (kind::AUTO_REORDER, _) => self.event(Event::AutoReorder(method())),
-            (kind::GROUP, _) => self.event(Event::Group(&vars(message.words))),
-            _ => Err(Refusal::Garbled),
+    /// Writes what has changed, given all the groups that there are now.
+    fn regroup(&mut self, groups: &[Group]) -> Result<(), Fault> {
+        let kept: FxHashSet<_> = groups.iter().collect();
+        if self.groups.iter().any(|group| !kept.contains(group)) {
+            self.groups.clear();
+            self.event(Event::ClearGroups)?;
         }
+        for group @ (is_fixed, vars) in groups {
+            if !self.groups.contains(group) {
+                self.groups.insert(group.clone());
+                self.event(if *is_fixed {
+                    Event::FixedGroup(vars)
+                } else {
+                    Event::Group(vars)
+                })?;
+            }
+        }
+        Ok(())
     }
 
-    fn compute(&mut self, message: Message<'_>) -> Result<(), Refusal> {
-        let (&result, operands) = message.slots.split_first().ok_or(Refusal::Garbled)?;
-        let (words, expected) = self.checks(message).ok_or(Refusal::Garbled)?;
+    fn compute(&mut self, message: Message<'_>) -> Result<(), Fault> {
+        let (&result, operands) = message.slots.split_last().ok_or(Fault::Garbled)?;
+        let (words, expected) = self.checks(message).ok_or(Fault::Garbled)?;
         let slot = Slot::new;
         let (substituted, functions): (Vec<_>, Vec<_>);
         let op = match (message.kind, operands, words) {
             (op @ ..kind::NOT, &[f, g], []) => {
                 Op::Apply(BinaryOp::ALL[usize::from(op)], slot(f), slot(g))
+            }
+            (kind::CONJUNCTION, factors, []) => {
+                functions = factors.iter().copied().map(slot).collect();
+                Op::Nary(NaryOp::And, &functions)
             }
             (kind::NOT, &[f], []) => Op::Not(slot(f)),
             (kind::ITE, &[f, g, h], []) => Op::Ite(slot(f), slot(g), slot(h)),
@@ -147,7 +179,7 @@ impl Translator {
             (kind::ONE_SAT, &[f], []) => Op::OneSat(slot(f)),
             (kind::CONSTANT, [], []) => Op::Constant(message.has(Flag::True)),
             (kind::VARIABLE, [], &[var]) => Op::Variable(Var::new(var)),
-            _ => return Err(Refusal::Garbled),
+            _ => return Err(Fault::Garbled),
         };
         self.event(Event::Compute(
             Target {
@@ -163,20 +195,19 @@ impl Translator {
         if !message.has(Flag::Checks) {
             return Some((message.words, Expected::default()));
         }
-        let (words, checks) = message.words.split_last_chunk::<4>()?;
-        let wide = |at: usize| u64::from(checks[at]) | u64::from(checks[at + 1]) << 32;
+        let (words, &[nodes, low, high]) = message.words.split_last_chunk()?;
         let size = Size {
-            nodes: wide(0),
+            nodes: nodes.into(),
             convention: convention(message),
         };
         let expected = Expected {
             size: self.order.is_known().then_some(size),
-            fingerprint: Some(Fingerprint::from_bits(wide(2))?),
+            fingerprint: Some(Fingerprint::from_bits(wide(low, high))?),
         };
         Some((words, expected))
     }
 
-    fn declare(&mut self, pairs: &[u32]) -> Result<RenamingId, Refusal> {
+    fn declare(&mut self, pairs: &[u32]) -> Result<RenamingId, Fault> {
         let (id, is_new) = self.renamings.number(pairs.to_vec());
         if is_new {
             let pairs = pairs
@@ -190,8 +221,9 @@ impl Translator {
         Ok(id)
     }
 
-    fn event(&mut self, event: Event<'_>) -> Result<(), Refusal> {
+    fn event(&mut self, event: Event<'_>) -> Result<(), Fault> {
         self.order.observe(&event);
+        self.placement.observe(&event);
         Ok(self.writer.write(&event)?)
     }
 }
@@ -206,4 +238,23 @@ fn convention(message: Message<'_>) -> Convention {
     } else {
         Convention::Plain
     }
+}
+
+/// The variables from the top, given the level of each.
+fn order(levels: &[u32]) -> Vec<Var> {
+    let mut order: Vec<_> = (0..levels.len() as u32).map(Var::new).collect();
+    order.sort_by_key(|var| levels[var.index()]);
+    order
+}
+
+fn groups(mut words: &[u32]) -> Option<Vec<Group>> {
+    let mut groups = Vec::new();
+    while let Some((&[is_fixed, size], rest)) = words.split_first_chunk() {
+        let members;
+        (members, words) = rest.split_at_checked(size as usize)?;
+        let mut members = vars(members);
+        members.sort_unstable();
+        groups.push((is_fixed != 0, members));
+    }
+    words.is_empty().then_some(groups)
 }

@@ -246,15 +246,20 @@ impl<B: Backend> Backend for Recorder<B> {
     }
 
     fn group(&mut self, vars: &[Var]) -> Result<()> {
-        // A backend may ignore a group unread, but a trace holds only valid ones.
-        let mut seen = rustc_hash::FxHashSet::default();
-        for var in vars {
-            if !seen.insert(var.checked(self.variable_count())?) {
-                return Err(bddtrace_ddi::OperandFault::RepeatedVariable(*var).into());
-            }
-        }
+        check_group(vars, self.variable_count())?;
         self.inner.group(vars)?;
         self.write_if_wanted(Operation::Group, &Event::Group(vars))
+    }
+
+    fn fix_group(&mut self, vars: &[Var]) -> Result<()> {
+        check_group(vars, self.variable_count())?;
+        self.inner.fix_group(vars)?;
+        self.write_if_wanted(Operation::Group, &Event::FixedGroup(vars))
+    }
+
+    fn clear_groups(&mut self) -> Result<()> {
+        self.inner.clear_groups()?;
+        self.write_if_wanted(Operation::Group, &Event::ClearGroups)
     }
 
     fn set_order(&mut self, order: &[Var]) -> Result<()> {
@@ -325,4 +330,10 @@ impl<B: Backend> Backend for Recorder<B> {
     fn settings(&self) -> Settings {
         self.inner.settings()
     }
+}
+
+/// A backend may ignore a group unread, but a trace holds only valid ones.
+fn check_group(vars: &[Var], count: u32) -> Result<()> {
+    let members: Vec<_> = vars.iter().map(|&var| (var, ())).collect();
+    Ok(bddtrace_ddi::fallback::check_substitution(&members, count)?)
 }

@@ -7,7 +7,7 @@ use bddtrace_ddi::{Backend, Convention, Operation, OperationSet, Result};
 use bddtrace_traces::{Ending, Event, Op, Query, Size, Slot, Target, Writer};
 use rustc_hash::FxHashMap;
 
-use crate::Summary;
+use crate::Tally;
 use tape::Tape;
 
 /// What a [`Recorder`] writes.
@@ -108,12 +108,12 @@ impl<B: Backend> Recorder<B> {
     }
 
     /// Completes the trace.
-    pub fn finish(self) -> Result<Summary, bddtrace_traces::Error> {
+    pub fn finish(self) -> Result<Tally, bddtrace_traces::Error> {
         self.tape.finish(Ending::Complete)
     }
 
     /// Completes the trace of a client that stopped early, and marks it so.
-    pub fn cut_short(self) -> Result<Summary, bddtrace_traces::Error> {
+    pub fn cut_short(self) -> Result<Tally, bddtrace_traces::Error> {
         self.tape.finish(Ending::CutShort)
     }
 

@@ -6,7 +6,7 @@ use bddtrace_traces::{
 };
 use rustc_hash::FxHashMap;
 
-use crate::Summary;
+use crate::Tally;
 use crate::renamings::Renamings;
 
 /// A writer that keeps its first error, since calls such as `release` cannot return one.
@@ -18,7 +18,7 @@ pub(super) struct Tape {
     order: RecordedOrder,
     /// The levels of the last order written. Later variables are at the level of their number.
     levels: Vec<u32>,
-    summary: Summary,
+    tally: Tally,
 }
 
 impl Tape {
@@ -30,7 +30,7 @@ impl Tape {
             renamings: Renamings::default(),
             order: RecordedOrder::default(),
             levels: Vec::new(),
-            summary: Summary::default(),
+            tally: Tally::default(),
         }
     }
 
@@ -58,7 +58,7 @@ impl Tape {
     }
 
     pub fn skip(&mut self) {
-        self.summary.skipped_calls += 1;
+        self.tally.skipped_calls += 1;
     }
 
     pub fn target(&mut self) -> Target<'static> {
@@ -135,7 +135,7 @@ impl Tape {
                         made.push(slot);
                         slot
                     });
-                    self.summary.rebuilt_nodes += 1;
+                    self.tally.rebuilt_nodes += 1;
                     Op::Ite(var, high, low)
                 }
             };
@@ -147,16 +147,16 @@ impl Tape {
         for slot in made.into_iter().filter(|&slot| slot != result) {
             self.release(slot);
         }
-        self.summary.rebuilt_operands += 1;
+        self.tally.rebuilt_operands += 1;
         result
     }
 
-    pub fn finish(mut self, ending: Ending) -> Result<Summary, Error> {
+    pub fn finish(mut self, ending: Ending) -> Result<Tally, Error> {
         self.error.take().map_or(Ok(()), Err)?;
         if let Some(writer) = self.writer.take() {
-            self.summary.totals = writer.finish(ending)?;
+            self.tally.totals = writer.finish(ending)?;
         }
-        Ok(self.summary)
+        Ok(self.tally)
     }
 }
 

@@ -2,7 +2,7 @@
 
 use bddtrace_metrics::export::{self, Series};
 use bddtrace_metrics::summary::{Standing, Summary};
-use bddtrace_metrics::{Metric, Status};
+use bddtrace_metrics::{Metric, Status, fidelity};
 use bddtrace_results::Results;
 
 use crate::console;
@@ -60,6 +60,7 @@ impl Presentation {
             }
             Format::Bencher => export::bencher(&Series::of_summary(&summary, &metrics), out),
         })?;
+        console::warn(fidelity::warnings(&summary.fidelity));
         let statuses = summary.rows.iter().map(|row| match row.status {
             Standing::Failed(status) | Standing::Unverified(status) => status,
             Standing::Disputed => Status::Mismatch,

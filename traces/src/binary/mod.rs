@@ -12,13 +12,15 @@ pub(crate) use write::BinaryWriter;
 use crate::{Cause, Ending, Totals};
 
 pub(crate) const MAGIC: [u8; 8] = *b"\x89BDT\r\n\x1a\n";
-const VERSION: u16 = 1;
+/// Version 2 adds two events. A file has the lowest version that holds it, for older readers' sake.
+const VERSIONS: [u16; 2] = [1, 2];
 const PREAMBLE_BYTES: usize = 48;
 const FRAME_HEAD_BYTES: usize = 12;
 
 /// The start of a file. The writer fills it in last, so a file without an ending was never finished.
 #[derive(Clone, Copy, Debug, Default)]
 struct Preamble {
+    has_new_events: bool,
     ending: Option<Ending>,
     file_bytes: u64,
     totals: Totals,
@@ -33,7 +35,7 @@ impl Preamble {
         };
         let mut bytes = [
             &MAGIC[..],
-            &VERSION.to_le_bytes(),
+            &VERSIONS[usize::from(self.has_new_events)].to_le_bytes(),
             &state.to_le_bytes(),
             &self.file_bytes.to_le_bytes(),
             &self.totals.events.to_le_bytes(),
@@ -51,13 +53,14 @@ impl Preamble {
             return Err(corrupt("it does not begin like a binary trace"));
         }
         let version = u16::from_le_bytes(field(bytes, 8));
-        if version != VERSION {
+        if !VERSIONS.contains(&version) {
             return Err(Cause::Version(version));
         }
         if checksum(&[&bytes[..44]]) != u32::from_le_bytes(field(bytes, 44)) {
             return Err(corrupt("the preamble's checksum is wrong"));
         }
         Ok(Self {
+            has_new_events: version > VERSIONS[0],
             ending: match u16::from_le_bytes(field(bytes, 10)) {
                 0 => None,
                 1 => Some(Ending::Complete),

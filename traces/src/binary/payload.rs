@@ -41,24 +41,14 @@ struct StoredHeader {
 }
 
 pub(super) fn encode_header(header: &Header, bytes: &mut Vec<u8>) -> Result<(), Cause> {
-    let Header {
-        name,
-        recorder,
-        properties,
-        paired,
-        dialect,
-    } = header.clone();
-    let cube_last = dialect == Dialect::CubeLast;
-    encode(
-        &StoredHeader {
-            name,
-            recorder,
-            properties,
-            paired,
-            cube_last,
-        },
-        bytes,
-    )
+    let stored = StoredHeader {
+        name: header.name.clone(),
+        recorder: header.recorder.clone(),
+        properties: header.stored_properties(),
+        paired: header.paired,
+        cube_last: header.dialect == Dialect::CubeLast,
+    };
+    encode(&stored, bytes)
 }
 
 pub(super) fn decode_header(bytes: &[u8]) -> Result<Header, Cause> {
@@ -74,13 +64,16 @@ pub(super) fn decode_header(bytes: &[u8]) -> Result<Header, Cause> {
     } else {
         Dialect::CubeFirst
     };
-    Ok(Header {
+    let mut header = Header {
         name,
         recorder,
         properties,
         paired,
         dialect,
-    })
+        fidelity: None,
+    };
+    header.take_fidelity_from_properties();
+    Ok(header)
 }
 
 /// [`Columns`] with slots and variables as differences, which are small and repeat.

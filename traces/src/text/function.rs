@@ -123,6 +123,8 @@ functions! {
     AddVariables = "add_variables" (Number) -> 0,
     NameVariable = "name_variable" (Variable, Text) -> 0,
     Renaming = "renaming" (Number; Variable, Variable) -> 0,
+    FixedGroup = "fixed_group" (; Variable) -> 0,
+    ClearGroups = "clear_groups" () -> 0,
     SetOrder = "set_order" (; Variable) -> 0,
     Reorder = "reorder" (Text) -> 0,
     AutoReorder = "auto_reorder" (Text) -> 0,

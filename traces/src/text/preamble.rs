@@ -50,6 +50,7 @@ impl Preamble {
         preamble.reach(parser, "STRUCTURE")?;
         parser.lexer.advance().map_err(|cause| parser.here(cause))?;
         preamble.header.name = preamble.name.take().unwrap_or(module);
+        preamble.header.take_fidelity_from_properties();
         Ok(preamble)
     }
 

@@ -152,6 +152,8 @@ impl Renderer {
                 )
             }
             Event::Group(vars) => format!("{}({});", Function::Group.name(), self.vars(vars)),
+            Event::FixedGroup(vars) => directive(Function::FixedGroup, self.vars(vars)),
+            Event::ClearGroups => directive(Function::ClearGroups, ""),
             Event::SetOrder(vars) => directive(Function::SetOrder, self.vars(vars)),
             Event::Reorder(method) => directive(Function::Reorder, Escaped(method.name())),
             Event::AutoReorder(method) => directive(

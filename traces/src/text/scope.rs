@@ -282,6 +282,8 @@ impl Scope {
             Function::AddVariables => Event::AddVariables(number(statement.argument(0))?),
             Function::NameVariable => Event::VariableName(vars[0], statement.argument(1)),
             Function::Group => Event::Group(vars),
+            Function::FixedGroup => Event::FixedGroup(vars),
+            Function::ClearGroups => Event::ClearGroups,
             Function::SetOrder => Event::SetOrder(vars),
             Function::Reorder => Event::Reorder(method()?),
             Function::AutoReorder if statement.argument(0) == "off" => Event::AutoReorder(None),

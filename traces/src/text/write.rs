@@ -159,7 +159,7 @@ impl Page {
         if !header.recorder.is_empty() {
             lines.push(directive(Function::Recorder, Escaped(&header.recorder)));
         }
-        for (key, value) in &header.properties {
+        for (key, value) in &header.stored_properties() {
             lines.push(directive(
                 Function::Property,
                 format!("{}, {}", Escaped(key), Escaped(value)),
