@@ -1,7 +1,7 @@
 //! The suite that every backend must pass.
 //!
 //! Results are compared with truth tables: exhaustively for two and three variables, and in seeded
-//! random programs of up to twelve. Wider functions are compared with closed forms.
+//! random programs of up to twelve. Wider and larger functions are compared with closed forms.
 //!
 //! ```
 //! use bddtrace_ddi::{Reference, conformance};
@@ -13,6 +13,7 @@
 mod call;
 mod contract;
 mod exhaustive;
+mod large;
 mod ordering;
 mod program;
 mod random;
@@ -50,6 +51,9 @@ pub struct Options {
     pub effort: u32,
     /// Only the cases whose names contain this text run.
     pub filter: String,
+    /// About how many nodes the `large/` cases hold; they make six times as many. The default,
+    /// 2^12, suits a unit test with tiny tables. A package's own defaults need 2^20 or so.
+    pub nodes: u64,
 }
 
 impl Default for Options {
@@ -58,6 +62,7 @@ impl Default for Options {
             seed: 1,
             effort: 1,
             filter: String::new(),
+            nodes: 1 << 12,
         }
     }
 }
@@ -73,6 +78,12 @@ impl Options {
     #[must_use]
     pub fn effort(self, effort: u32) -> Self {
         Self { effort, ..self }
+    }
+
+    /// These options with another number of nodes.
+    #[must_use]
+    pub fn nodes(self, nodes: u64) -> Self {
+        Self { nodes, ..self }
     }
 
     /// These options for the cases whose names contain `text`.
@@ -145,6 +156,8 @@ fn cases() -> Vec<(&'static str, Plan, Body)> {
         ("wide/sat-counts", Once, |b, r| wide::sat_counts(b, r)),
         ("wide/chains", Once, |b, r| wide::chains(b, r)),
         ("wide/queens", Once, |b, r| wide::queens(b, r)),
+        ("large/growth", Once, |b, r| large::growth(b, r)),
+        ("large/collection", Once, |b, r| large::collection(b, r)),
     ]
 }
 
@@ -179,7 +192,11 @@ fn run_cases(stage: Stage<'_>, options: &Options) -> Verdicts {
             continue;
         }
         match run_case(stage, options, name, plan, body) {
-            Ok(verdict) => report.cases.push(Case { name, verdict }),
+            Ok((verdict, note)) => report.cases.push(Case {
+                name,
+                verdict,
+                note,
+            }),
             Err(error) => {
                 report.open_error = Some(error);
                 break;
@@ -195,27 +212,36 @@ fn run_case(
     name: &str,
     plan: Plan,
     body: Body,
-) -> Result<Verdict, OpenError> {
+) -> Result<(Verdict, Option<String>), OpenError> {
     let effort = options.effort.max(1);
     let rounds = match plan {
         Plan::Once => 1,
         Plan::Repeated(rounds) => rounds.saturating_mul(effort),
     };
+    let mut note = None;
     for number in 0..rounds {
         let mut round = Round {
             random: Random::new(options.seed, name, number),
             effort: effort as usize,
+            nodes: options.nodes,
+            note: None,
         };
         let failure = match stage(number % 2 == 0, body, &mut round)? {
-            Ok(Ok(())) => continue,
-            Ok(Err(Stop::Unsupported(operation))) => return Ok(Verdict::Unsupported(operation)),
+            Ok(Ok(())) => {
+                note = round.note;
+                continue;
+            }
+            Ok(Err(Stop::Unsupported(operation))) => {
+                return Ok((Verdict::Unsupported(operation), None));
+            }
             Ok(Err(Stop::Wrong(text))) => text,
             Err(panic) => format!("panic: {}", crate::panic_message(&*panic)),
         };
-        return Ok(Verdict::Failed(match plan {
+        let failure = match plan {
             Plan::Once => failure,
             Plan::Repeated(_) => format!("round {number}: {failure}"),
-        }));
+        };
+        return Ok((Verdict::Failed(failure), None));
     }
-    Ok(Verdict::Passed)
+    Ok((Verdict::Passed, note))
 }

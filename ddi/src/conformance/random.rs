@@ -54,4 +54,7 @@ impl Random {
 pub(super) struct Round {
     pub(super) random: Random,
     pub(super) effort: usize,
+    pub(super) nodes: u64,
+    /// What a round that passes has to say of how much it showed.
+    pub(super) note: Option<String>,
 }

@@ -23,6 +23,8 @@ pub struct Case {
     pub name: &'static str,
     /// How it ended.
     pub verdict: Verdict,
+    /// What a case that passed has to say of how much it showed.
+    pub note: Option<String>,
 }
 
 /// The verdicts of one run of the suite. It displays as one line for each case.
@@ -68,11 +70,17 @@ impl Verdicts {
 impl Display for Verdicts {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let (mut passed, mut skipped) = (0, 0);
-        for Case { name, verdict } in &self.cases {
+        for Case {
+            name,
+            verdict,
+            note,
+        } in &self.cases
+        {
             match verdict {
                 Verdict::Passed => {
                     passed += 1;
-                    writeln!(f, "ok       {name}")?;
+                    let note = note.as_ref().map(|note| format!(": {note}"));
+                    writeln!(f, "ok       {name}{}", note.unwrap_or_default())?;
                 }
                 Verdict::Unsupported(operation) => {
                     skipped += 1;
