@@ -9,7 +9,7 @@ use bddtrace_ddi::{
 
 use super::api::{self, Id};
 use super::manager::{Bdd, Buddy, Replacement, call};
-use super::{hooks, open};
+use super::{hooks, options};
 use crate::shared::{Diagram, map_children};
 
 impl Backend for Buddy {
@@ -195,7 +195,7 @@ impl Backend for Buddy {
         let slots = call!(self, bdd_getallocnum()) as u64;
         counters.set(
             Counter::CacheEntries,
-            open::cache_entries(slots, self.cache_ratio),
+            options::cache_entries(slots, self.options.cache_ratio),
         );
         let mut cache = api::CacheStatistics::default();
         call!(self, bdd_cachestats(&raw mut cache));
@@ -208,5 +208,13 @@ impl Backend for Buddy {
 
     fn settings(&self) -> Settings {
         self.settings.clone()
+    }
+
+    fn warnings(&self) -> Vec<String> {
+        self.warnings
+            .iter()
+            .cloned()
+            .chain(self.reordering_warning())
+            .collect()
     }
 }

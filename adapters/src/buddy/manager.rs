@@ -7,6 +7,7 @@ use bddtrace_ddi::{Error, Node, OperationSet, Result, Settings, Var};
 
 use super::api::{self, Api, Id, Pair};
 use super::hooks;
+use super::options::Options;
 use crate::shared::{Diagram, Handle, Owner, Prepared};
 
 /// Calls a function of the running BuDDy.
@@ -25,16 +26,15 @@ pub(super) type Bdd = Handle<Id>;
 /// Jørn Lind-Nielsen's BuDDy package. A process can have only one open at a time.
 pub struct Buddy {
     /// It comes first so that it is dropped before the library.
-    pub(super) _claim: hooks::Claim,
+    pub(super) claim: hooks::Claim,
     pub(super) api: Api,
     pub(super) owner: Owner,
     pub(super) variables: u32,
-    /// Whether the number of slots is the user's limit and not the memory budget's.
-    pub(super) limited: bool,
-    pub(super) cache_ratio: u64,
+    pub(super) options: Options,
     pub(super) renamings: Prepared<Replacement>,
     pub(super) blocks: Blocks,
     pub(super) settings: Settings,
+    pub(super) warnings: Vec<String>,
     pub(super) emulated: OperationSet,
 }
 
@@ -45,6 +45,7 @@ pub(super) struct Blocks {
     /// Whether BuDDy has the groups, and a block for each variable.
     pub(super) declared: bool,
     pub(super) automatic: bool,
+    pub(super) was_automatic: bool,
     /// A cube of all variables, held while BuDDy may reorder.
     pub(super) guard: Option<Bdd>,
 }
@@ -81,7 +82,7 @@ impl Buddy {
     pub(super) fn failure(&self, code: c_int) -> Error {
         call!(self, bdd_clear_error());
         match code {
-            api::NODENUM if self.limited => Error::NodeLimit,
+            api::NODENUM if self.options.limited => Error::NodeLimit,
             api::NODENUM | api::MEMORY => Error::Memory,
             _ => {
                 let text = call!(self, bdd_errstring(code));

@@ -5,6 +5,7 @@ mod backend;
 mod hooks;
 mod manager;
 mod open;
+mod options;
 mod order;
 
 pub use manager::Buddy;

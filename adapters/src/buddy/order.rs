@@ -7,6 +7,7 @@ use std::ops::Range;
 use bddtrace_ddi::{Backend, Error, Operation, ReorderMethod, Result, Var, check_order, fallback};
 
 use super::manager::{Buddy, call};
+use super::options::{INITIAL_FOR_REORDERING, Options};
 use super::{api, hooks};
 use crate::shared::{Meter, span};
 
@@ -93,11 +94,36 @@ impl Buddy {
             None => api::REORDER_NONE,
         };
         if method.is_some() {
+            self.shrink_for_reordering()?;
             self.declare_blocks()?;
+            self.blocks.was_automatic = true;
         }
         self.blocks.automatic = method.is_some();
         call!(self, bdd_autoreorder(code));
         self.renew_guard()
+    }
+
+    /// Why a reordering that was asked for did not start, or did not get far.
+    pub(super) fn reordering_warning(&self) -> Option<String> {
+        let Options {
+            initial,
+            nodes,
+            increase,
+            ..
+        } = self.options;
+        let (mut most_reordered, room) = (None, nodes.saturating_sub(increase));
+        hooks::meter(|meter, _| most_reordered = meter.most_reordered());
+        match most_reordered {
+            None if self.blocks.was_automatic && initial > INITIAL_FOR_REORDERING => Some(format!(
+                "automatic reordering never started, as BuDDy waits for {initial} live nodes; \
+                 give a smaller initial="
+            )),
+            Some(most) if most >= room => Some(format!(
+                "BuDDy does not sift beyond {room} nodes, which is nodes less increase, and there \
+                 were {most}; give a smaller increase="
+            )),
+            _ => None,
+        }
     }
 
     fn metered(&mut self, reorder: impl FnOnce(&Self)) -> Result<()> {

@@ -297,4 +297,8 @@ impl Backend for Cudd {
     fn settings(&self) -> Settings {
         self.settings.clone()
     }
+
+    fn warnings(&self) -> Vec<String> {
+        self.warnings.clone()
+    }
 }

@@ -34,6 +34,7 @@ pub struct Cudd {
     /// The groups in CUDD's tree.
     pub(super) groups: Vec<Vec<Var>>,
     pub(super) settings: Settings,
+    pub(super) warnings: Vec<String>,
     pub(super) emulated: OperationSet,
 }
 

@@ -7,9 +7,12 @@ use bddtrace_ddi::{Config, Description, Open, OpenError, OperationSet, OptionDoc
 use super::api::{self, Api};
 use super::hooks;
 use super::manager::{Cudd, call};
-use crate::shared::{Owner, Prepared, settings};
+use crate::shared::{Owner, Prepared, departures, settings};
 
 const CACHE_ENTRY_BYTES: u64 = 32;
+/// Half of the slots that a new manager has.
+const MIN_CACHE: u64 = 128;
+const SIZE_RULE: &str = "CUDD's cache is a power of two, from 128 up to max-cache";
 /// CUDD derives 32-bit table sizes from its memory target.
 const MAX_TARGET: u64 = 256 << 30;
 
@@ -22,7 +25,10 @@ impl Open for Cudd {
                 "lib",
                 "the shared library (default: $BDDTRACE_CUDD_LIB, then the system's)",
             ),
-            OptionDoc::new("cache", "cache entries at the start (default 2^18)"),
+            OptionDoc::new(
+                "cache",
+                "cache entries at the start (default 2^18, or max-cache if that is less)",
+            ),
             OptionDoc::new(
                 "max-cache",
                 "the most cache entries (default: a third of the memory budget)",
@@ -39,8 +45,12 @@ impl Open for Cudd {
         config.check_keys(&Self::DESCRIPTION)?;
         let affordable = config.memory / 3 / CACHE_ENTRY_BYTES;
         let cache = config.number("cache", 2..=1 << 31)?;
-        let cache = cache.unwrap_or(api::CACHE_SLOTS.min(affordable).max(2));
         let max_cache = config.number("max-cache", 2..=1 << 31)?;
+        // CUDD takes its own maximum only as a bar to doubling, whatever the size at the start.
+        let max_cache = max_cache.unwrap_or(affordable).clamp(MIN_CACHE, 1 << 31);
+        let max_cache = 1 << max_cache.ilog2();
+        let cache = cache.unwrap_or(api::CACHE_SLOTS.min(affordable));
+        let cache = cache.clamp(MIN_CACHE, max_cache);
         let min_hit = config.number("min-hit", 0..=99)?;
         let nodes = config.number("nodes", 1..=c_uint::MAX.into())?;
         let api = Api::load(config)?;
@@ -68,6 +78,7 @@ impl Open for Cudd {
             renamings: Prepared::default(),
             groups: Vec::new(),
             settings: settings([]),
+            warnings: Vec::new(),
             emulated: OperationSet::default(),
         };
         // SAFETY: `drop` forgets the manager before it ends it.
@@ -76,9 +87,7 @@ impl Open for Cudd {
         }
         // The argument of `Cudd_Init` is only a target; this is the limit.
         call!(cudd, Cudd_SetMaxMemory(config.memory as usize));
-        if let Some(entries) = max_cache {
-            call!(cudd, Cudd_SetMaxCacheHard(entries as c_uint));
-        }
+        call!(cudd, Cudd_SetMaxCacheHard(max_cache as c_uint));
         if let Some(percent) = min_hit {
             call!(cudd, Cudd_SetMinHit(percent as c_uint));
         }
@@ -95,6 +104,7 @@ impl Open for Cudd {
             call!(cudd, Cudd_SetMaxLive(nodes as c_uint));
             cudd.settings.insert("nodes".into(), nodes.to_string());
         }
+        cudd.warnings = departures(config, &cudd.settings, SIZE_RULE);
         Ok(cudd)
     }
 

@@ -18,7 +18,7 @@ use rustc_hash::FxBuildHasher;
 
 use super::edges::{self, Nodes};
 use super::options::{self, Options};
-use crate::shared::{Diagram, Handle, Meter, Owner, Prepared, Shape, map_children};
+use crate::shared::{Diagram, Handle, Meter, Owner, Prepared, Shape, departures, map_children};
 
 type Bdd = Handle<BCDDFunction>;
 
@@ -36,6 +36,7 @@ pub struct Oxidd {
     /// The number of nodes at which we next collect between operations.
     next_collection: Option<usize>,
     meter: Meter,
+    warnings: Vec<String>,
     emulated: OperationSet,
 }
 
@@ -46,7 +47,9 @@ impl Open for Oxidd {
         let options = Options::read(config)?;
         let manager = oxidd::bcdd::new_manager(options.nodes, options.cache, options.threads);
         manager.workers().set_split_depth(options.split);
+        let used = options.settings(manager.workers().split_depth());
         Ok(Self {
+            warnings: departures(config, &used, options::SIZE_RULE),
             manager,
             options,
             owner: Owner::new(),
@@ -352,5 +355,9 @@ impl Backend for Oxidd {
 
     fn settings(&self) -> Settings {
         self.options.settings(self.manager.workers().split_depth())
+    }
+
+    fn warnings(&self) -> Vec<String> {
+        self.warnings.clone()
     }
 }

@@ -27,6 +27,9 @@ pub(super) const DESCRIPTION: Description = Description::new(
     ],
 );
 
+pub(super) const SIZE_RULE: &str =
+    "the cache is a power of two, and the nodes must fit beside it in --memory";
+
 /// A 16-byte node, and an 8-byte slot of a unique table that is at least 3/8 full.
 const NODE_BYTES: u64 = 38;
 const CACHE_ENTRY_BYTES: u64 = 20;

@@ -4,7 +4,7 @@ use std::ffi::CString;
 
 use bddtrace_ddi::{
     Backend, BigUint, BinaryOp, Convention, Counter, Counters, Error, NaryOp, Node, NodeKey,
-    Operation, OperationSet, Renaming, ReorderMethod, Result, Settings, Snapshot, Unit, Var,
+    Operation, OperationSet, Renaming, ReorderMethod, Result, Settings, Snapshot, Unit, Value, Var,
     check_order, fallback, grown_count,
 };
 
@@ -36,6 +36,17 @@ macro_rules! walk {
 
 fn numbers(vars: impl IntoIterator<Item = Var>) -> Vec<u32> {
     vars.into_iter().map(Var::number).collect()
+}
+
+fn figure(counter: Counter, text: &str) -> Option<Value> {
+    match counter.unit() {
+        Unit::Seconds | Unit::Ratio => {
+            let real = text.parse::<f64>().ok();
+            real.filter(|real| real.is_finite() && *real >= 0.0)
+                .map(Value::Real)
+        }
+        _ => text.parse().ok().map(Value::Integer),
+    }
 }
 
 fn method_name(method: ReorderMethod) -> CString {
@@ -385,18 +396,19 @@ impl Backend for Plugin {
         let mut counters = Counters::default();
         // SAFETY: the manager is open.
         for (name, value) in unsafe { abi::reported(self.table.counters, self.manager) } {
-            let Some(&counter) = Counter::ALL.iter().find(|counter| counter.name() == name) else {
-                continue;
+            let counter = Counter::ALL.iter().find(|counter| counter.name() == name);
+            let warning = match counter.map(|&counter| (counter, figure(counter, &value))) {
+                Some((counter, Some(value))) => {
+                    counters.set(counter, value);
+                    continue;
+                }
+                Some(_) => format!("the plug-in's counter {name} is no number of its kind"),
+                None => format!(
+                    "the plug-in's counter {name:?} is not in `bddtrace backends --metrics`"
+                ),
             };
-            if matches!(counter.unit(), Unit::Seconds | Unit::Ratio) {
-                let real = value
-                    .parse::<f64>()
-                    .ok()
-                    .filter(|x| x.is_finite() && *x >= 0.0);
-                real.into_iter()
-                    .for_each(|real| counters.set(counter, real));
-            } else if let Ok(count) = value.parse::<u64>() {
-                counters.set(counter, count);
+            if !self.warnings.contains(&warning) {
+                self.warnings.push(warning);
             }
         }
         counters
@@ -406,5 +418,9 @@ impl Backend for Plugin {
         // SAFETY: the manager is open.
         let theirs = unsafe { abi::reported(self.table.settings, self.manager) };
         self.settings.clone().into_iter().chain(theirs).collect()
+    }
+
+    fn warnings(&self) -> Vec<String> {
+        self.warnings.clone()
     }
 }

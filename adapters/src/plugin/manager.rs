@@ -50,6 +50,7 @@ pub struct Plugin {
     /// Each renaming as its old and its new variables.
     pub(super) renamings: Prepared<(Vec<u32>, Vec<u32>)>,
     pub(super) settings: Settings,
+    pub(super) warnings: Vec<String>,
     pub(super) emulated: OperationSet,
     pub(super) _library: Loaded,
 }

@@ -2,11 +2,11 @@
 
 use std::ffi::CString;
 
-use bddtrace_ddi::{Config, Description, Open, OpenError, OperationSet, OptionDoc};
+use bddtrace_ddi::{Config, Description, Open, OpenError, OperationSet, OptionDoc, Settings};
 
 use super::abi::{self, Core, Status, Table};
 use super::manager::{Plugin, explain};
-use crate::shared::{Loaded, Owner, Prepared, Source, settings};
+use crate::shared::{Loaded, Owner, Prepared, Source, departures, settings};
 
 static SOURCE: Source = Source {
     package: "the plug-in",
@@ -24,7 +24,7 @@ fn load(config: &Config) -> Result<(Loaded, Table, Core), OpenError> {
     let refuse = |cause: &str| OpenError::Unavailable(format!("{}: {cause}", library.name));
     // SAFETY: the header gives the entry's type. In every version its table begins with the
     // version and the size, and we read no further than the size. Zero is a valid `Table`.
-    let mut table = unsafe {
+    let table = unsafe {
         let theirs = library.symbol::<Entry>("bddtrace_plugin_entry")?();
         if theirs.is_null() {
             return Err(refuse("bddtrace_plugin_entry returns null"));
@@ -56,10 +56,6 @@ fn load(config: &Config) -> Result<(Loaded, Table, Core), OpenError> {
             return Err(refuse("a table with equal needs key or export_diagram too"));
         }
     }
-    if table.level.is_none() {
-        (table.group, table.set_order) = (None, None);
-        (table.reorder, table.auto_reorder) = (None, None);
-    }
     Ok((library, table, core))
 }
 
@@ -82,7 +78,21 @@ impl Open for Plugin {
         let args = config.parsed("args", "a text", |text| CString::new(text).ok())?;
         let args = args.unwrap_or_default();
         let threads = config.number("threads", 1..=1024)?.unwrap_or(1) as u32;
-        let (library, table, core) = load(config)?;
+        let (library, mut table, core) = load(config)?;
+        let mut warnings = Vec::new();
+        if table.level.is_none() {
+            let dropped = [
+                table.group.take().is_some(),
+                table.set_order.take().is_some(),
+                table.reorder.take().is_some(),
+                table.auto_reorder.take().is_some(),
+            ];
+            if dropped.contains(&true) {
+                warnings.push(
+                    "the plug-in has no level, so its members about the order are not used".into(),
+                );
+            }
+        }
         let theirs = abi::Config {
             args: args.as_ptr(),
             memory: config.memory,
@@ -100,7 +110,17 @@ impl Open for Plugin {
                 return Err(OpenError::Unavailable(format!("{}: {cause}", library.name)));
             }
         }
+        // SAFETY: the manager is open.
+        let reported = unsafe { abi::reported(table.settings, manager) };
+        let used = Settings::from_iter(reported);
+        if threads > 1 && !used.contains_key("threads") {
+            warnings.push(format!(
+                "threads={threads} may have no effect: the plug-in reports no setting \"threads\""
+            ));
+        }
+        warnings.extend(departures(config, &used, "the plug-in says so"));
         Ok(Self {
+            warnings,
             works_on_copies: table.root.is_none() || !table.is_canonical(),
             keys: Default::default(),
             core,

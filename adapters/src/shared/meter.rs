@@ -34,6 +34,7 @@ pub(crate) struct Meter {
     freed: u64,
     collection: Activity,
     reordering: Activity,
+    most_reordered: u64,
 }
 
 impl Meter {
@@ -67,12 +68,18 @@ impl Meter {
 
     pub(crate) fn end_reordering(&mut self, nodes: u64) {
         if self.reordering.end() {
+            self.most_reordered = self.most_reordered.max(nodes);
             self.held = nodes;
         }
     }
 
     pub(crate) fn collections(&self) -> u64 {
         self.collection.runs
+    }
+
+    /// The most nodes that a reordering has left, if there has been one.
+    pub(crate) fn most_reordered(&self) -> Option<u64> {
+        (self.reordering.runs > 0).then_some(self.most_reordered)
     }
 
     pub(crate) fn report_reordering(&self, counters: &mut Counters) {

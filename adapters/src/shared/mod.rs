@@ -8,6 +8,7 @@ mod meter;
 mod operators;
 mod plain;
 mod prepared;
+mod settings;
 
 pub(crate) use diagram::{Diagram, map_children};
 pub(crate) use groups::span;
@@ -17,8 +18,4 @@ pub(crate) use meter::Meter;
 pub(crate) use operators::and_or_xor;
 pub(crate) use plain::Plain;
 pub(crate) use prepared::Prepared;
-
-/// Settings from their names and values.
-pub(crate) fn settings<const N: usize>(pairs: [(&str, String); N]) -> bddtrace_ddi::Settings {
-    pairs.map(|(key, value)| (key.to_owned(), value)).into()
-}
+pub(crate) use settings::{departures, settings};

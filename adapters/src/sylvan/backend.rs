@@ -255,4 +255,8 @@ impl Backend for Sylvan {
     fn settings(&self) -> Settings {
         self.options.settings(&self.api.library.name)
     }
+
+    fn warnings(&self) -> Vec<String> {
+        self.warnings.clone()
+    }
 }

@@ -9,7 +9,7 @@ use super::api::{Api, Disjoint, Edge, Head, Worker};
 use super::collector::{self, Place, Roots};
 use super::lace::Lace;
 use super::options::Options;
-use crate::shared::{Diagram, Handle, Owner, Prepared};
+use crate::shared::{Diagram, Handle, Owner, Prepared, departures};
 
 /// A handle's function, and where it is kept from collection.
 pub struct Root {
@@ -34,6 +34,7 @@ pub struct Sylvan {
     is_full: bool,
     /// Each renaming as one of Sylvan's maps.
     pub(super) renamings: Prepared<Place>,
+    pub(super) warnings: Vec<String>,
     pub(super) emulated: OperationSet,
     /// Within `host`, a call from another thread would wait for the worker that waits for it.
     _stays_on_its_thread: PhantomData<*mut ()>,
@@ -58,7 +59,9 @@ impl Sylvan {
             // SAFETY: the last job has ended.
             move || unsafe { (last.sylvan_quit)() },
         )?;
+        let used = options.settings(&api.library.name);
         Ok(Self {
+            warnings: departures(config, &used, "the tables must fit in --memory"),
             lace,
             disjoint: api.disjoint(),
             api,

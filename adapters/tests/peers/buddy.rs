@@ -105,3 +105,45 @@ fn stray_handles_are_refused() {
     let (_turn, small) = turn();
     handles::refuses_strays::<Buddy>(&small, false);
 }
+
+#[test]
+#[ignore = "needs BuDDy"]
+fn it_sifts_at_its_defaults_or_says_why_not() {
+    let (_turn, small) = turn();
+    sifts::<Buddy>(&Config::default(), true);
+
+    let mut b = Buddy::open(&Config::default()).unwrap();
+    let before = b.constant(true);
+    b.set_auto_reorder(Some(ReorderMethod::Sift)).unwrap();
+    assert_eq!(b.settings()["initial"], "4099");
+    assert_eq!(
+        (b.sat_count(&before), b.warnings()),
+        (Ok(1u8.into()), vec![])
+    );
+    drop(b);
+
+    let hemmed_in = small.with("nodes", "16K").with("increase", "16K");
+    for (config, words) in [
+        (Config::default(), "never started"),
+        (hemmed_in, "does not sift"),
+    ] {
+        let mut b = Buddy::open(&config).unwrap();
+        b.add_variables(20).unwrap();
+        b.set_auto_reorder(Some(ReorderMethod::Sift)).unwrap();
+        equality(&mut b, 0, 10).unwrap();
+        assert!(b.warnings()[0].contains(words), "{:?}", b.warnings());
+    }
+}
+
+#[test]
+#[ignore = "needs BuDDy"]
+fn sizes_that_the_budget_cuts_get_a_warning() {
+    let (_turn, small) = turn();
+    assert_eq!(
+        warned(&Buddy::open(&small.with("nodes", "64K")).unwrap()),
+        [""; 0]
+    );
+    let large = Config::default().with("initial", "1M").with("nodes", "2M");
+    let b = Buddy::open(&with_memory(large, 56_000)).unwrap();
+    assert_eq!(warned(&b), ["initial=1M became 991", "nodes=2M became 997"]);
+}

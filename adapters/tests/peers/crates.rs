@@ -90,3 +90,17 @@ fn stray_handles_are_refused() {
         handles::refuses_strays::<LibBdd>(&Config::default(), first_stays_open);
     }
 }
+
+#[test]
+fn oxidd_warns_of_sizes_that_it_changes() {
+    assert_eq!(
+        warned(&Oxidd::open(&small().with("nodes", "64K")).unwrap()),
+        [""; 0]
+    );
+    let odd = Config::default().with("cache", 3000).with("nodes", "1M");
+    let b = Oxidd::open(&with_memory(odd, 4096 * 20 + 2000 * 38)).unwrap();
+    assert_eq!(
+        warned(&b),
+        ["cache=3000 became 4096", "nodes=1M became 2000"]
+    );
+}

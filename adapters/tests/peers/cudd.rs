@@ -71,3 +71,42 @@ fn stray_handles_are_refused() {
         handles::refuses_strays::<Cudd>(&small(), first_stays_open);
     }
 }
+
+#[test]
+#[ignore = "needs CUDD"]
+fn the_cache_keeps_to_its_options_or_says_why_not() {
+    for (options, start, most, warning) in [
+        (&[("max-cache", "2^10")][..], 1 << 10, 1 << 10, None),
+        (&[("cache", "128"), ("max-cache", "256")], 128, 256, None),
+        (
+            &[("max-cache", "1000")],
+            512,
+            512,
+            Some("max-cache=1000 became 512"),
+        ),
+        (
+            &[("max-cache", "2")],
+            128,
+            128,
+            Some("max-cache=2 became 128"),
+        ),
+        (
+            &[("cache", "8K"), ("max-cache", "4K")],
+            4096,
+            4096,
+            Some("cache=8K became 4096"),
+        ),
+    ] {
+        let eager = Config::default().with("min-hit", 0);
+        let config = options
+            .iter()
+            .fold(eager, |config, (key, value)| config.with(key, value));
+        let mut b = Cudd::open(&config).unwrap();
+        assert_eq!(b.settings()["cache"], start.to_string());
+        assert_eq!(b.settings()["max-cache"], most.to_string());
+        b.add_variables(24).unwrap();
+        equality(&mut b, 0, 12).unwrap();
+        assert_eq!(b.counters().count(Counter::CacheEntries), Some(most));
+        assert_eq!(warned(&b), Vec::from_iter(warning));
+    }
+}

@@ -132,3 +132,9 @@ fn emulated<B: Open>(config: &Config, native: Convention) -> Vec<Operation> {
     b.size(&f, native).unwrap();
     b.emulated().iter().collect()
 }
+
+/// The backend's warnings, each without its explanation.
+fn warned(b: &impl Backend) -> Vec<String> {
+    let first_part = |text: String| text.split(':').next().unwrap().to_owned();
+    b.warnings().into_iter().map(first_part).collect()
+}
