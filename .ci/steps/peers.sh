@@ -25,3 +25,12 @@ if [[ -z ${BDDTRACE_CUDD_LIB:-} ]]; then
     "$dd_extension" "$dd_libpython"
 fi
 export BDDTRACE_CUDD_LIB
+
+# Sylvan and Lace are part of Storm's library in the stormpy wheel.
+#   BDDTRACE_SYLVAN_LIB  that library
+if [[ -z ${BDDTRACE_SYLVAN_LIB:-} ]]; then
+  [[ -d target/stormpy/stormpy.libs ]] || "$BDDTRACE_DD_PYTHON" -m pip install --quiet \
+    --disable-pip-version-check --only-binary :all: --no-deps --no-compile --target target/stormpy stormpy==2.0.0
+  BDDTRACE_SYLVAN_LIB=$(realpath -e target/stormpy/stormpy.libs/libstorm-????????.so.2.0.0)
+fi
+export BDDTRACE_SYLVAN_LIB

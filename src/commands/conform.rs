@@ -30,7 +30,11 @@ pub struct Args {
     /// A multiplier of the random work.
     #[arg(long, default_value_t = 1, value_parser = clap::value_parser!(u32).range(1..=1_000_000))]
     effort: u32,
-    /// The time allowed for each case [default: 30 for each unit of effort].
+    /// About how many nodes the large cases hold; they make six times as many.
+    #[arg(long, value_name = "N", default_value = "1M", value_parser = values::size)]
+    nodes: u64,
+    /// The time allowed for each case [default: 30 for each unit of effort; for a large case, 120 for
+    /// each 1M nodes].
     #[arg(long, value_name = "SECONDS", value_parser = values::seconds)]
     timeout: Option<Duration>,
     /// How to print the verdicts.
@@ -134,15 +138,17 @@ fn one_case(backend: &Entry, args: &Args) -> Ending {
     let mut config = Config::default();
     config.options = args.backend.options.clone();
     let options = Options::default().seed(args.seed).effort(args.effort);
-    let options = options.only(args.only.as_deref().unwrap_or(""));
+    let options = options
+        .nodes(args.nodes)
+        .only(args.only.as_deref().unwrap_or(""));
     let mut report = (backend.conform)(&config, &options);
     match (
         report.open_error.take(),
-        report.cases.pop().map(|case| case.verdict),
+        report.cases.pop().map(|case| (case.verdict, case.note)),
     ) {
-        (None, Some(Verdict::Passed)) => Ending::Ran(Status::Ok, None),
-        (None, Some(Verdict::Failed(text))) => Ending::Ran(Status::Failed, Some(text)),
-        (None, Some(Verdict::Unsupported(operation))) => Ending::Ran(
+        (None, Some((Verdict::Passed, note))) => Ending::Ran(Status::Ok, note),
+        (None, Some((Verdict::Failed(text), _))) => Ending::Ran(Status::Failed, Some(text)),
+        (None, Some((Verdict::Unsupported(operation), _))) => Ending::Ran(
             Status::Skipped,
             Some(format!("{operation} is not supported")),
         ),
@@ -161,6 +167,7 @@ fn run_child(args: &Args, case: &str, file: &Path) -> Result<(Status, Option<Str
         .args([
             format!("--seed={}", args.seed),
             format!("--effort={}", args.effort),
+            format!("--nodes={}", args.nodes),
         ])
         .arg("--ending-file")
         .arg(file)
@@ -169,9 +176,10 @@ fn run_child(args: &Args, case: &str, file: &Path) -> Result<(Status, Option<Str
         .stdout(io::stderr())
         .spawn()
         .map_err(failed)?;
-    let allowed = args
-        .timeout
-        .unwrap_or(Duration::from_secs(30) * args.effort);
+    let allowed = args.timeout.unwrap_or(match case.starts_with("large/") {
+        true => Duration::from_secs(120 * args.nodes.div_ceil(1 << 20)),
+        false => Duration::from_secs(30) * args.effort,
+    });
     let start = Instant::now();
     let exit = loop {
         if let Some(exit) = child.try_wait().map_err(failed)? {
@@ -211,7 +219,8 @@ fn print(args: &Args, cases: &[Case], out: &mut dyn Write) -> io::Result<()> {
     match args.format {
         Format::Json => {
             let report = serde_json::json!({
-                "schema": 1, "backend": backend, "seed": seed, "effort": effort, "cases": cases,
+                "schema": 1, "backend": backend, "seed": seed, "effort": effort,
+                "nodes": args.nodes, "cases": cases,
             });
             export::json(&report, out)
         }

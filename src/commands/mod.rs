@@ -13,6 +13,7 @@ mod import;
 mod info;
 mod man;
 mod merge;
+mod plugin;
 mod record;
 mod replay;
 mod report;
@@ -50,6 +51,7 @@ enum Command {
     Shrink(shrink::Args),
     Backends(backends::Args),
     Conform(conform::Args),
+    Plugin(plugin::Args),
     Completions(completions::Args),
     Man(man::Args),
     #[command(hide = true)]
@@ -71,6 +73,7 @@ impl Cli {
             Command::Compare(args) => compare::run(args),
             Command::Backends(args) => backends::run(args),
             Command::Conform(args) => conform::run(args),
+            Command::Plugin(args) => plugin::run(args),
             Command::Report(args) => report::run(args),
             Command::Chart(args) => chart::run(args),
             Command::Study(args) => study::run(args),

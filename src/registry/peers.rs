@@ -1,6 +1,6 @@
 //! Other people's packages.
 
-use bddtrace_adapters::{Buddy, Cudd, LibBdd, Oxidd, Plugin};
+use bddtrace_adapters::{Buddy, Cudd, LibBdd, Oxidd, Plugin, Sylvan};
 
 use super::Entry;
 
@@ -8,6 +8,7 @@ pub const ALL: &[Entry] = &[
     Entry::of::<Oxidd>(),
     Entry::of::<Cudd>(),
     Entry::of::<Buddy>(),
+    Entry::of::<Sylvan>(),
     Entry::of::<LibBdd>(),
     Entry::of::<Plugin>(),
 ];

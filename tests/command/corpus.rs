@@ -64,14 +64,15 @@ fn backends() -> Vec<String> {
         .unwrap()
         .iter()
         .filter(|entry| entry["available"] == true);
-    let names: Vec<_> = available
+    let mut names: Vec<_> = available
         .map(|entry| entry["name"].as_str().unwrap().to_owned())
         .collect();
     assert!(
-        ["dfs", "oxidd", "cudd", "buddy"]
+        ["dfs", "oxidd", "cudd", "buddy", "sylvan"]
             .iter()
             .all(|name| names.iter().any(|known| known == name))
     );
+    names.push("sylvan:threads=2".into());
     names
 }
 
@@ -112,7 +113,7 @@ fn check_rows(backend: &str) {
 }
 
 #[test]
-#[ignore = "needs BDDTRACE_CORPUS, CUDD and BuDDy"]
+#[ignore = "needs BDDTRACE_CORPUS, CUDD, BuDDy and Sylvan"]
 fn every_backend_gives_the_expected_answers() {
     let backends = backends();
     std::thread::scope(|scope| {

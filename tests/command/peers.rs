@@ -1,4 +1,6 @@
-//! `bddtrace conform`, and what a faulty plug-in does to a benchmark.
+//! `bddtrace conform` and `plugin new`, and what a faulty plug-in does to a benchmark.
+
+use std::process::Command;
 
 use crate::desk::Desk;
 
@@ -63,4 +65,108 @@ fn a_bad_plug_in_costs_only_its_own_runs() {
         Vec::from_iter(statuses),
         ["crash", "timeout", "memory", "unchecked"]
     );
+}
+
+/// Writes a package and builds it, with warnings as errors.
+fn start_from(desk: &Desk, language: &str, edit: impl Fn(String) -> String) {
+    desk.run(
+        0,
+        &format!("plugin new new/{language} --language={language}"),
+    );
+    let source = format!("new/{language}/plugin.{}", language.replace("rust", "rs"));
+    desk.write(&source, edit(desk.read(&source)));
+    let mut make = Command::new("make");
+    make.arg("-C").arg(desk.path(&format!("new/{language}")));
+    make.args(["CC=cc -Werror", "CXX=c++ -Werror", "CARGO=cargo --offline"]);
+    let made = make.env("RUSTFLAGS", "-Dwarnings").output().unwrap();
+    assert!(
+        made.status.success(),
+        "{}",
+        String::from_utf8_lossy(&made.stderr)
+    );
+}
+
+#[test]
+#[ignore = "needs make and a C++ compiler"]
+fn a_new_plug_in_builds_conforms_and_is_measured_in_each_language() {
+    let desk = Desk::new();
+    desk.run(0, "generate queens 6 -o q.bdt");
+    for language in ["c", "cpp", "rust"] {
+        start_from(&desk, language, |text| text);
+        let backend = format!("--backend=plugin:lib=new/{language}/plugin.so");
+        let (out, _) = desk.run(0, &format!("conform {backend} --nodes=16K"));
+        assert!(out.contains("22 passed, 0 failed"), "{out}");
+        let summary = desk.json(0, &format!("bench q.bdt {backend} --repeat=1"));
+        assert_eq!(summary["rows"][0]["status"], "ok", "{summary}");
+        let starved = desk.json(3, &format!("replay q.bdt {backend} --memory=100K"));
+        assert_eq!(starved["status"], "memory", "{starved}");
+    }
+}
+
+/// The fault is in `constant`, which has no status to return.
+#[test]
+#[ignore = "needs make and a C++ compiler"]
+fn an_exception_or_panic_in_a_new_plug_in_is_an_error_with_its_text() {
+    let desk = Desk::new();
+    for (language, place, fault) in [
+        (
+            "cpp",
+            "Bdd constant(bool value) override {",
+            r#"if (value) throw std::runtime_error("planted");"#,
+        ),
+        (
+            "rust",
+            "fn constant(&mut self, value: bool) -> Id {",
+            r#"assert!(!value, "planted");"#,
+        ),
+    ] {
+        start_from(&desk, language, |text| {
+            text.replace(place, &format!("{place} {fault}"))
+        });
+        let line = format!("conform --backend=plugin:lib=new/{language}/plugin.so --only=queens");
+        let detail = desk.json(1, &line)["cases"][0]["detail"].to_string();
+        assert!(
+            detail.contains("unexpected error") && detail.contains("planted"),
+            "{detail}"
+        );
+    }
+}
+
+#[test]
+fn a_new_plug_in_goes_only_into_an_empty_folder() {
+    let desk = Desk::new();
+    std::fs::create_dir(desk.path("empty")).unwrap();
+    desk.run(0, "plugin new empty --language=rust");
+    desk.write("empty/README.md", "mine");
+    for (folder, words) in [
+        ("empty", "has files"),
+        (".", "has files"),
+        ("small.trace", "small.trace"),
+    ] {
+        let (_, error) = desk.run(2, &format!("plugin new {folder}"));
+        assert!(error.contains(words), "{error}");
+    }
+    assert_eq!(desk.read("empty/README.md"), "mine");
+    assert!(!desk.path("empty/plugin.c").exists() && !desk.path("plugin.c").exists());
+}
+
+#[test]
+#[ignore = "needs Sylvan"]
+fn sylvan_conforms_and_runs_out_of_memory_on_one_thread_and_two() {
+    let desk = Desk::new();
+    desk.run(0, "generate queens 11 -o q.bdt");
+    for threads in [1, 2] {
+        let backend = format!("--backend=sylvan:threads={threads},initial=512K");
+        let (out, _) = desk.run(0, &format!("conform {backend} --nodes=256K"));
+        assert!(
+            out.contains("22 passed") && out.contains("collections: "),
+            "{out}"
+        );
+        let result = desk.json(3, &format!("replay q.bdt {backend} --memory=24M"));
+        assert_eq!(result["status"], "memory", "{result}");
+        assert!(
+            result["metrics"]["peak_nodes"].as_u64() > Some(500_000),
+            "{result}"
+        );
+    }
 }

@@ -1,4 +1,4 @@
-//! What a replay on `cudd` or `buddy` costs over a C program that makes the same calls.
+//! What a replay on `cudd`, `buddy` or `sylvan` costs over a C program that makes the same calls.
 //!
 //! ```text
 //! cargo bench -p bddtrace-adapters --bench direct -- SPEC PAIRS TRACE...
@@ -12,7 +12,7 @@ mod program;
 use std::path::Path;
 use std::process::Command;
 
-use bddtrace_adapters::{Buddy, Cudd};
+use bddtrace_adapters::{Buddy, Cudd, Sylvan};
 use bddtrace_ddi::{Config, Open, Settings, Spec};
 use bddtrace_metrics::{Measure, Status};
 use bddtrace_player::{Job, replay};
@@ -34,7 +34,7 @@ fn main() -> Outcome<()> {
             compare(&spec.parse()?, pairs.parse()?, traces)
         }
         _ => {
-            eprintln!("skipped: give cudd or buddy, a number of pairs, and traces");
+            eprintln!("skipped: give cudd, buddy or sylvan, a number of pairs, and traces");
             Ok(())
         }
     }
@@ -43,6 +43,7 @@ fn main() -> Outcome<()> {
 fn replay_once(job: &Job) -> Outcome<()> {
     let result = match job.spec.name.as_str() {
         "cudd" => replay::<Cudd>(job)?,
+        "sylvan" => replay::<Sylvan>(job)?,
         _ => replay::<Buddy>(job)?,
     };
     let seconds = result
@@ -71,6 +72,10 @@ fn settings(spec: &Spec) -> Outcome<(Settings, &'static [&'static str])> {
             opened::<Buddy>(&config)?,
             &["initial", "nodes", "increase", "min-free", "cache-ratio"],
         )),
+        "sylvan" => Ok((
+            opened::<Sylvan>(&config)?,
+            &["threads", "deque", "initial", "nodes", "cache", "max-cache"],
+        )),
         other => Err(format!("there is no direct client of {other}").into()),
     }
 }
@@ -81,8 +86,14 @@ fn compile(spec: &Spec, library: &str, client: &Path) -> Outcome<()> {
         env!("CARGO_MANIFEST_DIR"),
         "/benches/direct/client.c"
     ));
-    cc.args(["-O2", &format!("-D{}", spec.name.to_uppercase()), "-o"])
-        .arg(client);
+    cc.args([
+        "-O2",
+        "-Wall",
+        "-Werror",
+        &format!("-D{}", spec.name.to_uppercase()),
+        "-o",
+    ])
+    .arg(client);
     match library.rsplit_once('/') {
         Some((folder, _)) => cc.args([library, &format!("-Wl,-rpath,{folder}")]),
         None => cc.arg(format!("-l:{library}")),

@@ -172,7 +172,8 @@ public:
 
   Maybe compose(const Bdd &f, const std::vector<std::pair<Var, Bdd>> &pairs) override {
     if (pairs.empty()) return f;
-    if (pairs.size() == 1) return bdd(f, compose_, pairs[0].second.get(), static_cast<jint>(pairs[0].first));
+    // compose uses a cache that it does not make, and fails unless veccompose or replace has run.
+    if (pairs.size() == 1 && scratch_) return bdd(f, compose_, pairs[0].second.get(), static_cast<jint>(pairs[0].first));
     // A factory never frees a pairing, so one serves every call.
     if (!scratch_) scratch_ = new_pairing();
     for (; !paired_.empty(); paired_.pop_back()) pair(scratch_, paired_.back(), variable(paired_.back()));

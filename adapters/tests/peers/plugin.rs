@@ -116,3 +116,120 @@ fn stray_handles_are_refused() {
     let (_folder, complete) = changed("");
     handles::refuses_strays::<Plugin>(&complete, false);
 }
+
+#[test]
+fn a_plug_in_built_against_the_first_header_conforms() {
+    let header = concat!(
+        env!("CARGO_MANIFEST_DIR"),
+        "/tests/peers/interface-1/bddtrace_plugin.h"
+    );
+    let (_folder, config) = build("tests/peers/complete.c", &["-include", header]);
+    conformance::run(
+        || Plugin::open(&config),
+        &Options::default().only("random/small"),
+    )
+    .assert_passed();
+    assert_eq!(emulated::<Plugin>(&config, Convention::Plain), []);
+}
+
+#[test]
+fn a_package_without_canonical_references_conforms() {
+    for change in ["-DCHANGE=", "-DCHANGE=p.import_diagram = 0"] {
+        let (_folder, config) = build("tests/peers/streamed.c", &[change]);
+        for cases in [
+            "contract",
+            "exhaustive/queries",
+            "random/small",
+            "random/late",
+        ] {
+            conformance::run(|| Plugin::open(&config), &Options::default().only(cases))
+                .assert_passed();
+        }
+    }
+}
+
+#[test]
+fn emulation_on_copies_follows_the_plug_ins_order() {
+    let (_folder, config) = build("tests/peers/streamed.c", &["-DCHANGE=is_flipped = 1"]);
+    let mut b = Plugin::open(&config).unwrap();
+    b.add_variables(3).unwrap();
+    let [x, y, z] = [0, 1, 2].map(|v| b.variable(Var::new(v)).unwrap());
+    let (f, care) = (
+        b.ite(&x, &y, &z).unwrap(),
+        b.apply(BinaryOp::Xnor, &x, &z).unwrap(),
+    );
+    // The nearest point of the care set keeps the top variable, which is z.
+    let (actual, expected) = (
+        b.constrain(&f, &care).unwrap(),
+        b.apply(BinaryOp::And, &y, &z).unwrap(),
+    );
+    assert_eq!(b.equal(&actual, &expected), Ok(true));
+    assert!(
+        b.emulated().contains(Operation::Constrain) && !b.emulated().contains(Operation::Equal)
+    );
+}
+
+#[test]
+fn a_bad_export_is_an_error() {
+    for (statement, cause) in [
+        ("var = 9", "variable 9, which does not exist"),
+        ("low = 77", "which no node has"),
+        ("var = 1", "not above its children"),
+    ] {
+        let (_folder, config) = build("tests/peers/streamed.c", &[&format!("-DSPOIL={statement}")]);
+        let mut b = Plugin::open(&config).unwrap();
+        b.add_variables(2).unwrap();
+        let f = equality(&mut b, 0, 1).unwrap();
+        let text = b.snapshot(&[&f]).unwrap_err().to_string();
+        assert!(text.contains(cause), "{text}");
+    }
+    for (statement, cause) in [
+        ("p.export_diagram = 0", "root is missing"),
+        (
+            "p.export_diagram = 0, p.root = root",
+            "needs key or export_diagram",
+        ),
+    ] {
+        let (_folder, config) = build(
+            "tests/peers/streamed.c",
+            &[&format!("-DCHANGE={statement}")],
+        );
+        assert!(refusal(&config).contains(cause), "{statement}");
+    }
+}
+
+#[test]
+fn what_a_plug_in_ignores_or_misreports_gets_a_warning() {
+    let (_folder, config) = changed("p.level = 0");
+    let mut b = Plugin::open(&config.with("threads", 2)).unwrap();
+    b.counters();
+    b.counters();
+    let words = [
+        "no level",
+        "threads=2",
+        "reorder_seconds",
+        "gc_runs",
+        "no_such_counter",
+    ];
+    let warnings = b.warnings();
+    assert_eq!(warnings.len(), words.len(), "{warnings:?}");
+    assert!(
+        warnings
+            .iter()
+            .zip(words)
+            .all(|(text, word)| text.contains(word)),
+        "{warnings:?}"
+    );
+}
+
+#[test]
+fn only_the_large_cases_find_a_lost_root() {
+    let (_folder, config) = build("plugin/faulty.c", &[]);
+    let failures = |fault: &str| {
+        let config = config.clone().with("args", fault);
+        let report = conformance::run(|| Plugin::open(&config), &Options::default().nodes(1 << 17));
+        Vec::from_iter(report.failures().map(|case| case.name))
+    };
+    assert_eq!(failures("lose@500000"), ["large/collection"]);
+    assert_eq!(failures("collect@500000"), [""; 0]);
+}
