@@ -63,6 +63,11 @@ fn compiler() -> Command {
         .to_command();
     command.args([
         "-std=gnu11",
+        // Stand-ins end in tail calls, which no CFLAGS may prevent.
+        "-O2",
+        "-foptimize-sibling-calls",
+        "-fno-stack-protector",
+        "-fno-sanitize=all",
         "-fexceptions",
         "-fvisibility=hidden",
         "-fno-lto",

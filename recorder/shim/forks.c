@@ -19,12 +19,12 @@ typedef struct {
 
 #define DEFINE_SPARE(n) \
     static spare_t spare_##n; \
-    static word_or_real_t stand_in_##n(WIDE_PARAMETERS) \
+    static word_t stand_in_##n(NARROW_PARAMETERS) \
     { \
         if (IS_NESTED()) \
-            return ((word_or_real_t(*)(WIDE_PARAMETERS))spare_##n.binding.function)(WIDE_ARGUMENTS); \
+            JUMP(spare_##n.binding.function); \
         bddt_call.next_entry = &spare_##n.entry; \
-        return bddt_enter_unknown(WIDE_ARGUMENTS); \
+        JUMP(bddt_enter_unknown); \
     }
 TIMES_256(DEFINE_SPARE)
 

@@ -68,25 +68,29 @@ static inline void leave(call_t *call, const word_t *result)
 
 /* A call was left by an exception, a longjmp or an exit. Since calls may have passed unseen, all the
  * time until now is unrecorded. */
-static void abandon(call_t *const *call)
+static void abandon(call_t *call)
 {
-    if (!(*call)->frame)
-        return;
     bddt_lock();
     const manager_t *m = bddt_managers;
-    while (m && m != (*call)->manager)
+    while (m && m != call->manager)
         m = m->next;
     bddt_unlock();
     if (!m)
-        (*call)->manager = NULL;
-    leave(*call, NULL);
+        call->manager = NULL;
+    leave(call, NULL);
+}
+
+static inline void abandon_if_open(call_t *const *call)
+{
+    if (__builtin_expect((*call)->frame != 0, 0))
+        abandon(*call);
 }
 
 /* A signal handler may exit while the lock is held. */
 __attribute__((destructor)) static void exiting(void)
 {
     if (bddt_call.watch.started && !bddt_stream.is_locked)
-        abandon(&(call_t *){&bddt_call});
+        abandon_if_open(&(call_t *){&bddt_call});
 }
 
 static inline void enter(call_t *call, const entry_t *entry, library_t *library, uintptr_t frame)
@@ -126,8 +130,8 @@ static inline void enter(call_t *call, const entry_t *entry, library_t *library,
             REMEMBER(entry, binding); \
         if (is_nested || !binding->is_watched || !bddt_is_on()) \
             return real(SHAPE##_ARGUMENTS); \
-        __attribute__((cleanup(abandon))) call_t *const call = &bddt_call; \
-        abandon(&call); \
+        __attribute__((cleanup(abandon_if_open))) call_t *const call = &bddt_call; \
+        abandon_if_open(&call); \
         call->a[0] = a, call->a[1] = b, call->a[2] = c, call->a[3] = d, call->a[4] = e, call->a[5] = f; \
         enter(call, entry, binding->library, (uintptr_t)__builtin_dwarf_cfa()); \
         type result = real(SHAPE##_ARGUMENTS); \

@@ -86,6 +86,20 @@ struct call {
     word_t p, double x, double y
 #define WIDE_ARGUMENTS NARROW_ARGUMENTS, g, h, i, j, k, l, m, n, o, p, x, y
 
+/* A tail call, which leaves the arguments that it does not name, and the result, as they are. So the
+ * library's calls of its own functions, which may be billions, cost a comparison and a jump. */
+#if __has_attribute(musttail)
+#define TAIL __attribute__((musttail))
+#else
+#define TAIL
+#endif
+#define JUMP(function) \
+    do { \
+        word_t (*target)(NARROW_PARAMETERS) = (void *)(function); \
+        __asm__("" : "+r"(target)); \
+        TAIL return target(NARROW_ARGUMENTS); \
+    } while (0)
+
 /* On x86-64 this takes in a result of either kind. */
 typedef struct {
     word_t word;

@@ -50,7 +50,7 @@ static const family_t family = {
 #define FIRST_BINDING(name)
 #define FIRST_BINDING_OF(name) NULL
 #define OWN_CALL(name, number) atomic_load_explicit(&bddt_call.library->functions[number], memory_order_relaxed)
-#define LAYER(name) DEFINE(two_words_t, WIDE, bddt_enter_wide, name, __COUNTER__, LAYERED, NULL, NULL, NULL, 0)
+#define LAYER(name) DEFINE(enter_wide, name, __COUNTER__, LAYERED, NULL, NULL, NULL, 0)
 #else
 #define STAND_IN(type, name) type __wrap_##name
 #define FIRST_BINDING(name) \
@@ -67,28 +67,26 @@ static const family_t family = {
     FIRST_BINDING(name) \
     static entry_t entry_##name = {#name, &family, __VA_ARGS__, FIRST_NUMBER + number, FIRST_BINDING_OF(name)};
 
-/* The library's calls of its own functions, which may be billions, cost a comparison and a jump. */
-#define DEFINE(type, SHAPE, enter, name, number, ...) \
+#define DEFINE(enter, name, number, ...) \
     DEFINE_ENTRY(name, number, __VA_ARGS__) \
-    STAND_IN(type, name)(SHAPE##_PARAMETERS) \
+    STAND_IN(word_t, name)(NARROW_PARAMETERS) \
     { \
-        type (*own)(SHAPE##_PARAMETERS) = IS_NESTED() ? OWN_CALL(name, FIRST_NUMBER + number) : NULL; \
+        void *own = IS_NESTED() ? OWN_CALL(name, FIRST_NUMBER + number) : NULL; \
         if (__builtin_expect(own != NULL, 1)) \
-            return own(SHAPE##_ARGUMENTS); \
+            JUMP(own); \
         bddt_call.next_entry = &entry_##name; \
         bddt_call.next_caller = __builtin_return_address(0); \
-        return enter(SHAPE##_ARGUMENTS); \
+        JUMP(bddt_##enter); \
     }
 
-#define CALL(name, ...) DEFINE(word_t, NARROW, bddt_enter_narrow, name, __COUNTER__, TIMED, __VA_ARGS__)
-#define COUNT(name, ...) DEFINE(double, WIDE, bddt_enter_real, name, __COUNTER__, TIMED, __VA_ARGS__)
-#define LONG_COUNT(name, ...) DEFINE(long double, WIDE, bddt_enter_long_real, name, __COUNTER__, TIMED, __VA_ARGS__)
-#define QUIET(name, ...) DEFINE(two_words_t, WIDE, bddt_enter_wide, name, __COUNTER__, UNTIMED, NULL, __VA_ARGS__)
-#define UNRECORDED(name) DEFINE(two_words_t, WIDE, bddt_enter_wide, name, __COUNTER__, TIMED, NULL, NULL, NULL, 0)
-#define UNRECORDED_REAL(name) DEFINE(double, WIDE, bddt_enter_real, name, __COUNTER__, TIMED, NULL, NULL, NULL, 0)
+#define CALL(name, ...) DEFINE(enter_narrow, name, __COUNTER__, TIMED, __VA_ARGS__)
+#define COUNT(name, ...) DEFINE(enter_real, name, __COUNTER__, TIMED, __VA_ARGS__)
+#define LONG_COUNT(name, ...) DEFINE(enter_long_real, name, __COUNTER__, TIMED, __VA_ARGS__)
+#define QUIET(name, ...) DEFINE(enter_wide, name, __COUNTER__, UNTIMED, NULL, __VA_ARGS__)
+#define UNRECORDED(name) DEFINE(enter_wide, name, __COUNTER__, TIMED, NULL, NULL, NULL, 0)
+#define UNRECORDED_REAL(name) DEFINE(enter_real, name, __COUNTER__, TIMED, NULL, NULL, NULL, 0)
 #define INERT(name)
 
-/* It passes on every register, for the sake of another library's function of this name. */
 #define NOTE(name, handler) \
     DEFINE_ENTRY(name, 0, UNTIMED, NULL, NULL, NULL, 0) \
     STAND_IN(word_t, name)(NARROW_PARAMETERS) \
@@ -100,7 +98,7 @@ static const family_t family = {
             handler(binding->library, a); \
             bddt_unlock(); \
         } \
-        return ((word_t (*)(NARROW_PARAMETERS))binding->function)(NARROW_ARGUMENTS); \
+        JUMP(binding->function); \
     }
 
 #include DEFINITIONS

@@ -1,8 +1,11 @@
 //! Making, converting and summarising traces, judged by replaying them.
 
 mod convert;
+mod fidelity;
+mod packages;
 mod program;
 mod real;
+mod shim;
 mod wrapper;
 
 use std::ffi::OsStr;
@@ -82,6 +85,30 @@ impl Scratch {
         );
     }
 
+    /// The events of `out.bdt`, as text.
+    fn events(&self) -> String {
+        succeeded(self.bddtrace(&["convert", "out.bdt", "out.trace"]));
+        let text = std::fs::read_to_string(self.path("out.trace")).unwrap();
+        text.split_once("MODULE").unwrap().1.to_owned()
+    }
+
+    /// Builds `./client` on the real CUDD, to be preloaded or relinked.
+    fn build_on_cudd(&self, source: &str, relinked: bool) {
+        let search_path = format!("-Wl,-rpath,{}", needed("BDDTRACE_DD_FOLDER"));
+        // The library may leave CUDD to one that it depends on.
+        let flags = [
+            "-pthread",
+            "-Wl,--no-as-needed,--copy-dt-needed-entries",
+            &search_path,
+            &needed("BDDTRACE_CUDD_LIB"),
+        ];
+        if relinked {
+            self.relink("cc", client(source), "cudd", &flags);
+        } else {
+            self.compile("cc", client(source), &flags);
+        }
+    }
+
     /// Records to `out.bdt`.
     fn record(&self, options: &[&str], program: &[&str]) -> Output {
         self.bddtrace(&[&["record", "-o", "out.bdt"], options, &["--"], program].concat())
@@ -110,6 +137,17 @@ fn client(name: &str) -> String {
         .join(name)
         .display()
         .to_string()
+}
+
+fn needed(variable: &str) -> String {
+    std::env::var(variable).unwrap_or_else(|_| panic!("{variable} is set by a file in .ci/steps"))
+}
+
+/// The calls of a function that a trace's fidelity lists as unrecorded.
+fn unrecorded(info: &Value, function: &str) -> u64 {
+    let mut entries = info["fidelity"]["unrecorded"].as_array().unwrap().iter();
+    let entry = entries.find(|entry| entry["function"] == function);
+    entry.map_or(0, |entry| number(&entry["calls"]))
 }
 
 #[track_caller]

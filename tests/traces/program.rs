@@ -78,7 +78,7 @@ fn a_signal_to_the_recorder_leaves_a_trace_marked_cut_short() {
         let scratch = with_client();
         let mut command = scratch.command(env!("CARGO_BIN_EXE_bddtrace"));
         command
-            .args(["record", "-o", "out.bdt", "--", "./client", "3000", "wait"])
+            .args(["record", "-o", "out.bdt", "--", "./client", "30000", "wait"])
             .env("TMPDIR", scratch.path(""));
         let mut recorder = command
             .stdin(Stdio::piped())

@@ -1,15 +1,13 @@
 //! `record`, on the real BuDDy and CUDD and on real clients of them.
 
-use std::env;
-
-use crate::{Scratch, client, number, stderr, succeeded};
+use crate::{Scratch, client, needed, number, stderr, succeeded, unrecorded};
 
 const EXAMPLES: &str = "/usr/share/doc/libbdd-dev/examples";
 /// BuDDy's static library, which is partly C++.
 const STATIC_BUDDY: [&str; 3] = ["-l:libbdd.a", "-lstdc++", "-lm"];
 
-fn needed(variable: &str) -> String {
-    env::var(variable).unwrap_or_else(|_| panic!("{variable} is set by .ci/steps/peers.sh"))
+pub fn cudd() -> String {
+    format!("cudd:lib={}", needed("BDDTRACE_CUDD_LIB"))
 }
 
 /// Every fingerprint must be compared on every backend, but for those of `unsure` results.
@@ -18,12 +16,7 @@ fn check_everywhere(scratch: &Scratch, trace: &str, unsure: u64) {
     assert_eq!(info["cut_short"], false);
     let fingerprints = number(&info["checks"]["fingerprints"]);
     assert!(fingerprints > 100 + unsure, "{fingerprints}");
-    for backend in [
-        "dfs",
-        "bfs",
-        "buddy",
-        &format!("cudd:lib={}", needed("BDDTRACE_CUDD_LIB")),
-    ] {
+    for backend in ["dfs", "bfs", "buddy", &cudd()] {
         scratch.check(trace, backend, fingerprints - unsure);
     }
 }
@@ -56,7 +49,7 @@ fn relinking_records_the_same_calls_as_preloading() {
         assert!(!scratch.path("out.2.bdt").exists());
         let info = scratch.info("out.bdt");
         assert!(info["bytes_per_operation"].as_f64() < Some(8.0), "{info}");
-        info["operations_by_kind"].clone()
+        scratch.events()
     };
     scratch.compile("c++", &source, &STATIC_BUDDY);
     assert!(stderr(&scratch.record(&[], &["./client", "6"])).contains("linked into it"));
@@ -65,7 +58,7 @@ fn relinking_records_the_same_calls_as_preloading() {
     scratch.compile("c++", &source, &["-lbdd"]);
     let preloaded = calls();
     scratch.relink("c++", &source, "buddy", &["-static", "-lbdd"]);
-    assert_eq!(calls(), preloaded);
+    assert!(calls() == preloaded, "the traces differ");
 }
 
 #[test]
@@ -110,10 +103,13 @@ fn a_python_script_that_reorders_replays_everywhere() {
 fn random_buddy_calls_replay_everywhere() {
     let scratch = Scratch::new();
     scratch.compile("cc", client("buddy.c"), &["-lbdd"]);
-    scratch.record_unnoticed(&[], &["./client"]);
+    scratch.record_unnoticed(&["--all-checks"], &["./client"]);
     assert!(number(&scratch.info("out.bdt")["peak_handles"]) < 200);
+    let preloaded = scratch.events();
     check_everywhere(&scratch, "out.bdt", 36);
     scratch.relink("cc", client("buddy.c"), "buddy", &STATIC_BUDDY);
+    scratch.record_unnoticed(&["--all-checks"], &["./client"]);
+    assert!(scratch.events() == preloaded, "the traces differ");
     scratch.record_unnoticed(&["--reordering", "requests"], &["./client"]);
     assert_eq!(scratch.info("out.bdt")["operations_by_kind"]["reorder"], 3);
     scratch.check("out.bdt", "dfs", 3000);
@@ -122,40 +118,99 @@ fn random_buddy_calls_replay_everywhere() {
 #[test]
 #[ignore = "needs BuDDy and CUDD"]
 fn random_cudd_calls_in_two_threads_replay_everywhere() {
-    let library = needed("BDDTRACE_CUDD_LIB");
-    let mut python = std::process::Command::new(needed("BDDTRACE_DD_PYTHON"));
-    let folder = succeeded(
-        python
-            .args(["-c", "import dd; print(*dd.__path__)"])
-            .output()
-            .unwrap(),
-    )
-    .stdout;
-    let search_path = format!("-Wl,-rpath,{}", String::from_utf8(folder).unwrap().trim());
     for relinked in [false, true] {
         let scratch = Scratch::new();
-        // The library may leave CUDD to one that it depends on, and that may lack some functions.
-        let flags = [
-            "-pthread",
-            "-Wl,--no-as-needed,--copy-dt-needed-entries,--gc-sections",
-            &search_path,
-            &library,
-        ];
-        if relinked {
-            scratch.relink("cc", client("cudd.c"), "cudd", &flags);
-        } else {
-            scratch.compile("cc", client("cudd.c"), &flags);
-        }
-        scratch.record_unnoticed(&[], &["./client"]);
+        scratch.build_on_cudd("cudd.c", relinked);
+        scratch.record_unnoticed(&["--all-checks"], &["./client"]);
         assert!(!scratch.path("out.3.bdt").exists());
         for trace in ["out.bdt", "out.2.bdt"] {
             let info = scratch.info(trace);
+            let lacking = info["fidelity"]["unrecorded"].as_array().unwrap().iter();
+            let mut lacking: Vec<_> = lacking
+                .map(|entry| entry["function"].as_str().unwrap())
+                .collect();
+            // These lack their calls on what the trace does not have.
+            lacking.retain(|name| {
+                !["Cudd_RecursiveDeref", "Cudd_DagSize", "Cudd_CountMinterm"].contains(name)
+            });
+            lacking.sort_unstable();
             assert_eq!(
-                info["operations_by_kind"]["implies"], 12,
-                "CUDD's own calls are left out"
+                lacking,
+                [
+                    "Cudd_CheckZeroRef",
+                    "Cudd_ReduceHeap",
+                    "Cudd_RemapUnderApprox",
+                    "Cudd_Support",
+                    "Cudd_addIthVar",
+                    "cuddGarbageCollect"
+                ]
             );
             assert!(number(&info["peak_handles"]) < 200, "{info}");
             check_everywhere(&scratch, trace, 24);
         }
+    }
+}
+
+#[test]
+#[ignore = "needs NuSMV, CUDD and the corpus"]
+fn nusmv_is_faithful_where_it_works_in_bdds() {
+    let (scratch, library) = (Scratch::new(), needed("BDDTRACE_NUSMV_LIB"));
+    let search_path = format!("-Wl,-rpath,{}", library.rsplit_once('/').unwrap().0);
+    scratch.compile("cc", client("nusmv.c"), &[&library, &search_path]);
+    let model = |name| format!("{}/models/smv/{name}", needed("BDDTRACE_CORPUS"));
+    let program = ["./client", "-i", &model("dme1.ord"), &model("dme1.smv")];
+    scratch.record_unnoticed(&[], &program);
+    let (info, events) = (scratch.info("out.bdt"), scratch.events());
+    assert!(
+        info["fidelity"]["faithful"] == true && unrecorded(&info, "Cudd_addApply") > 0,
+        "{info}"
+    );
+    for backend in ["bfs", &cudd()] {
+        let result = scratch.check("out.bdt", backend, 10_000);
+        assert_eq!(result["metrics"]["reorderings"], 0);
+    }
+    succeeded(scratch.record(&[], &program));
+    assert!(scratch.events() == events, "a second recording differs");
+
+    let said = scratch.record_unnoticed(
+        &[],
+        &[
+            "./client",
+            "-i",
+            &model("p-queue.ord"),
+            &model("p-queue.smv"),
+        ],
+    );
+    assert!(
+        said.contains("is not faithful") && said.contains("Cudd_add"),
+        "{said}"
+    );
+}
+
+#[test]
+#[ignore = "needs Spot and CUDD"]
+fn spot_translates_a_formula_with_little_rebuilding() {
+    let scratch = Scratch::new();
+    let path = format!("PYTHONPATH={}", needed("BDDTRACE_SPOT"));
+    let python = needed("BDDTRACE_DD_PYTHON");
+    scratch.record_unnoticed(
+        &[],
+        &[
+            "env",
+            &path,
+            &python,
+            &client("translate.py"),
+            "GH_R=3",
+            "U_LEFT=5",
+        ],
+    );
+    let info = scratch.info("out.bdt");
+    assert!(
+        info["fidelity"]["rebuilt_share"].as_f64().unwrap() <= 0.1
+            && number(&info["operations_by_kind"]["implies"]) > 1000,
+        "{info}"
+    );
+    for backend in ["bfs", &cudd()] {
+        scratch.check("out.bdt", backend, 10_000);
     }
 }

@@ -42,6 +42,7 @@ mod reader;
 #[path = "../suite/mod.rs"]
 pub mod suite;
 mod text;
+mod to_text;
 mod validate;
 mod writer;
 

@@ -12,7 +12,7 @@ use crate::columns::Columns;
 use crate::error::Fault;
 use crate::validate::{Validator, check_text};
 use crate::{
-    Cause, Ending, Error, Event, Format, Header, Position, ReadOptions, Reader, Totals, text,
+    Cause, Ending, Error, Event, Format, Header, Position, ReadOptions, Reader, Totals, to_text,
 };
 
 /// Where the binary stream goes.
@@ -147,7 +147,7 @@ impl Writer {
                 };
                 let contents = match format {
                     Format::Binary => binary,
-                    Format::Text => text::render(&binary, open, &self.path)?,
+                    Format::Text => to_text::render(&binary, open, &self.path)?,
                 };
                 copy(contents, staged.as_file(), is_gzip_name(&self.path))
                     .map_err(|error| in_file(error.into()))?;

@@ -26,6 +26,9 @@ impl Id {
     }
 }
 
+/// `bdd_implies`, which only Spot's fork has.
+pub(super) type Implies = unsafe extern "C" fn(Id, Id) -> c_int;
+
 /// A `bddPair *`.
 pub(super) type Pair = *mut c_void;
 
@@ -43,6 +46,7 @@ pub(super) struct CacheStatistics {
 pub(super) const MAX_VARIABLES: u32 = 0x1f_ffff;
 pub(super) const REORDER_NONE: c_int = 0;
 pub(super) const REORDER_FREE: c_int = 0;
+pub(super) const REORDER_FIXED: c_int = 1;
 
 pub(super) const MEMORY: c_int = -1;
 pub(super) const REPLACE: c_int = -16;

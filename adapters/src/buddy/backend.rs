@@ -140,6 +140,14 @@ impl Backend for Buddy {
         result
     }
 
+    fn implies(&mut self, f: &Bdd, g: &Bdd) -> Result<bool> {
+        match self.implies {
+            // SAFETY: BuDDy is running, and both nodes are held. The call makes no node.
+            Some(implies) => Ok(unsafe { implies(self.raw(f), self.raw(g)) } != 0),
+            None => fallback::implies(self, f, g),
+        }
+    }
+
     fn support(&mut self, f: &Bdd) -> Result<Bdd> {
         if self.raw(f).is_constant() {
             // BuDDy would say false.
@@ -174,7 +182,15 @@ impl Backend for Buddy {
     }
 
     fn group(&mut self, vars: &[Var]) -> Result<()> {
-        self.add_group(vars)
+        self.add_group(vars, api::REORDER_FREE)
+    }
+
+    fn fix_group(&mut self, vars: &[Var]) -> Result<()> {
+        self.add_group(vars, api::REORDER_FIXED)
+    }
+
+    fn clear_groups(&mut self) -> Result<()> {
+        self.dissolve_groups()
     }
 
     fn set_order(&mut self, order: &[Var]) -> Result<()> {

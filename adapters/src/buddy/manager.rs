@@ -28,6 +28,7 @@ pub struct Buddy {
     /// It comes first so that it is dropped before the library.
     pub(super) claim: hooks::Claim,
     pub(super) api: Api,
+    pub(super) implies: Option<api::Implies>,
     pub(super) owner: Owner,
     pub(super) variables: u32,
     pub(super) options: Options,
@@ -40,8 +41,8 @@ pub struct Buddy {
 
 #[derive(Default)]
 pub(super) struct Blocks {
-    /// The client's groups, no two of which cross.
-    pub(super) groups: Vec<Range<u32>>,
+    /// The client's groups, no two of which cross, and whether BuDDy may reorder within each.
+    pub(super) groups: Vec<(Range<u32>, c_int)>,
     /// Whether BuDDy has the groups, and a block for each variable.
     pub(super) declared: bool,
     pub(super) automatic: bool,

@@ -27,6 +27,8 @@ impl Open for Buddy {
         }
         let mut buddy = Self {
             claim,
+            // SAFETY: the type follows bddx.h.
+            implies: unsafe { api.library.symbol("bdd_implies") }.ok(),
             api,
             owner: Owner::new(),
             variables: 0,

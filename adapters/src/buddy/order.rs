@@ -18,16 +18,17 @@ impl Buddy {
         (0..self.variables).all(|number| self.level(Var::new(number)) == number)
     }
 
-    fn add_block(&self, vars: &Range<u32>) {
+    fn add_block(&self, vars: &Range<u32>, freedom: c_int) {
         let (first, last) = (vars.start as c_int, vars.end as c_int - 1);
-        call!(self, bdd_intaddvarblock(first, last, api::REORDER_FREE));
+        call!(self, bdd_intaddvarblock(first, last, freedom));
     }
 
     /// Gives each of these variables a block, if the others have theirs.
     pub(super) fn add_single_blocks(&self, vars: Range<u32>) {
         if self.blocks.declared {
             // BuDDy searches its list from the front.
-            vars.rev().for_each(|var| self.add_block(&(var..var + 1)));
+            vars.rev()
+                .for_each(|var| self.add_block(&(var..var + 1), api::REORDER_FREE));
         }
     }
 
@@ -41,29 +42,42 @@ impl Buddy {
             self.blocks
                 .groups
                 .iter()
-                .for_each(|vars| self.add_block(vars));
+                .for_each(|(vars, freedom)| self.add_block(vars, *freedom));
         }
         self.check()
     }
 
-    pub(super) fn add_group(&mut self, vars: &[Var]) -> Result<()> {
+    pub(super) fn add_group(&mut self, vars: &[Var], freedom: c_int) -> Result<()> {
         let usable = span(self, vars)?.filter(|new| {
             let crosses = |a: &Range<u32>, b: &Range<u32>| {
                 a.start < b.start && b.start < a.end && a.end < b.end
             };
             let mut groups = self.blocks.groups.iter();
-            self.is_in_numeric_order() && !groups.any(|old| crosses(old, new) || crosses(new, old))
+            self.is_in_numeric_order()
+                && !groups.any(|(old, _)| crosses(old, new) || crosses(new, old))
         });
         match usable {
             _ if vars.len() < 2 => {}
             None => self.emulated.insert(Operation::Group),
             Some(group) => {
                 if self.blocks.declared {
-                    self.add_block(&group);
+                    self.add_block(&group, freedom);
                 }
-                self.blocks.groups.push(group);
+                self.blocks.groups.push((group, freedom));
             }
         }
+        self.check()
+    }
+
+    /// Once BuDDy has moved its blocks they cannot be declared again, and so they stay.
+    pub(super) fn dissolve_groups(&mut self) -> Result<()> {
+        if self.blocks.declared && !self.is_in_numeric_order() {
+            self.emulated.insert(Operation::Group);
+            return Ok(());
+        }
+        self.blocks.groups.clear();
+        call!(self, bdd_clrvarblocks());
+        self.add_single_blocks(0..self.variables);
         self.check()
     }
 

@@ -38,6 +38,7 @@ type OutOfMemory = unsafe extern "C" fn(usize);
 pub(super) const UNIQUE_SLOTS: c_uint = 256;
 pub(super) const CACHE_SLOTS: u64 = 262_144;
 pub(super) const MTR_DEFAULT: c_uint = 0;
+pub(super) const MTR_FIXED: c_uint = 4;
 
 pub(super) const MEMORY_OUT: c_int = 1;
 pub(super) const TOO_MANY_NODES: c_int = 2;

@@ -1,6 +1,6 @@
 //! The operations, in CUDD's terms.
 
-use std::ffi::c_int;
+use std::ffi::{c_int, c_uint};
 
 use bddtrace_ddi::{
     Backend, BigUint, BinaryOp, Convention, Counter, Counters, Error, Node, NodeKey, Operation,
@@ -15,6 +15,23 @@ use crate::shared::{Diagram, Meter, and_or_xor, map_children, span};
 
 fn reordering_type(method: ReorderMethod) -> Result<c_int> {
     api::reordering_type(method).ok_or(Error::Unsupported(Operation::Reorder))
+}
+
+impl Cudd {
+    fn add_group(&mut self, vars: &[Var], flags: c_uint) -> Result<()> {
+        let adjacent = span(self, vars)?.is_some();
+        let top = vars.iter().min_by_key(|&&var| self.level(var));
+        if let (Some(top), size @ 2..) = (top, vars.len() as u32) {
+            // CUDD refuses a group that crosses another.
+            let make = || call!(self, Cudd_MakeTreeNode(top.number(), size, flags));
+            if adjacent && !make().is_null() {
+                self.groups.push((vars.to_vec(), flags));
+            } else {
+                self.emulated.insert(Operation::Group);
+            }
+        }
+        Ok(())
+    }
 }
 
 impl Backend for Cudd {
@@ -209,22 +226,16 @@ impl Backend for Cudd {
     }
 
     fn group(&mut self, vars: &[Var]) -> Result<()> {
-        let adjacent = span(self, vars)?.is_some();
-        let top = vars.iter().min_by_key(|&&var| self.level(var));
-        if let (Some(top), size @ 2..) = (top, vars.len() as u32) {
-            // CUDD refuses a group that crosses another.
-            let make = || {
-                call!(
-                    self,
-                    Cudd_MakeTreeNode(top.number(), size, api::MTR_DEFAULT)
-                )
-            };
-            if adjacent && !make().is_null() {
-                self.groups.push(vars.to_vec());
-            } else {
-                self.emulated.insert(Operation::Group);
-            }
-        }
+        self.add_group(vars, api::MTR_DEFAULT)
+    }
+
+    fn fix_group(&mut self, vars: &[Var]) -> Result<()> {
+        self.add_group(vars, api::MTR_FIXED)
+    }
+
+    fn clear_groups(&mut self) -> Result<()> {
+        call!(self, Cudd_FreeTree());
+        self.groups.clear();
         Ok(())
     }
 
@@ -239,8 +250,8 @@ impl Backend for Cudd {
         hooks::meter(self.manager, Meter::begin_reordering);
         let outcome = self.succeeded(call!(self, Cudd_ShuffleHeap(order.as_ptr())));
         hooks::meter(self.manager, Meter::end_reordering);
-        for group in std::mem::take(&mut self.groups) {
-            self.group(&group)?;
+        for (group, flags) in std::mem::take(&mut self.groups) {
+            self.add_group(&group, flags)?;
         }
         outcome
     }

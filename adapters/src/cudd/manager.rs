@@ -31,8 +31,8 @@ pub struct Cudd {
     pub(super) memory: u64,
     /// Each renaming as the target of every variable.
     pub(super) renamings: Prepared<Vec<c_int>>,
-    /// The groups in CUDD's tree.
-    pub(super) groups: Vec<Vec<Var>>,
+    /// The groups in CUDD's tree, with their flags.
+    pub(super) groups: Vec<(Vec<Var>, std::ffi::c_uint)>,
     pub(super) settings: Settings,
     pub(super) warnings: Vec<String>,
     pub(super) emulated: OperationSet,

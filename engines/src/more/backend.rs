@@ -12,7 +12,7 @@ use super::state::{More, Statistics};
 use crate::common;
 use crate::exchange::{Edge, Pool};
 use crate::owner::{Owned, Owner};
-use crate::reorder::{Goal, Trigger};
+use crate::reorder::{Goal, Group, Trigger};
 
 /// A handle of [`More`].
 #[derive(Debug)]
@@ -257,9 +257,19 @@ impl Backend for More {
     }
 
     fn group(&mut self, vars: &[Var]) -> Result<()> {
-        let count = self.variable_count();
-        let vars = vars.iter().map(|var| var.checked(count));
-        self.groups.push(vars.collect::<Result<_, _>>()?);
+        self.groups
+            .push(Group::checked(vars, false, self.variable_count())?);
+        Ok(())
+    }
+
+    fn fix_group(&mut self, vars: &[Var]) -> Result<()> {
+        self.groups
+            .push(Group::checked(vars, true, self.variable_count())?);
+        Ok(())
+    }
+
+    fn clear_groups(&mut self) -> Result<()> {
+        self.groups.clear();
         Ok(())
     }
 

@@ -94,7 +94,7 @@ impl More {
 
     fn change_order(
         &mut self,
-        change: impl FnOnce(&mut Levels<'_>, &[Vec<Var>]) -> Result<()>,
+        change: impl FnOnce(&mut Levels<'_>, &[reorder::Group]) -> Result<()>,
     ) -> Result<()> {
         let (start, before) = (Instant::now(), self.pool.nodes.live() as u64);
         let outcome = self.pool.with_levels(|levels| {

@@ -2,12 +2,12 @@
 
 use std::time::Duration;
 
-use bddtrace_ddi::{OperationSet, ReorderMethod, Var};
+use bddtrace_ddi::{OperationSet, ReorderMethod};
 
 use super::shift::Shift;
 use crate::exchange::{Edge, Pool};
 use crate::owner::Owner;
-use crate::reorder::Trigger;
+use crate::reorder::{Group, Trigger};
 
 /// A manager whose one synthesis operation is the shift of a coding variable.
 ///
@@ -17,7 +17,7 @@ pub struct More {
     pub(super) owner: Owner,
     pub(super) pool: Pool,
     pub(super) shift: Shift,
-    pub(super) groups: Vec<Vec<Var>>,
+    pub(super) groups: Vec<Group>,
     pub(super) automatic: Option<ReorderMethod>,
     pub(super) trigger: Trigger,
     /// The live nodes after the running operation was last interrupted, or 0.

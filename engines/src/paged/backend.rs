@@ -62,6 +62,8 @@ impl<S: OpenStrategy> Backend for Manager<S> {
         fn one_sat(f: &Handle) -> Result<Handle>;
         fn snapshot(roots: &[&Handle]) -> Result<Snapshot>;
         fn group(vars: &[Var]) -> Result<()>;
+        fn fix_group(vars: &[Var]) -> Result<()>;
+        fn clear_groups() -> Result<()>;
         fn set_order(order: &[Var]) -> Result<()>;
         fn reorder(method: ReorderMethod) -> Result<()>;
         fn set_auto_reorder(method: Option<ReorderMethod>) -> Result<()>;

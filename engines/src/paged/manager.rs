@@ -16,7 +16,7 @@ use super::stack::with_stack;
 use super::stop::Stop;
 use super::strategy::{OpenStrategy, Strategy};
 use super::substitution::Substitution;
-use crate::reorder::Trigger;
+use crate::reorder::{Group, Trigger};
 
 /// What happens between operations.
 #[derive(Default)]
@@ -49,7 +49,7 @@ pub struct Manager<S: ?Sized> {
     pub(super) order: Vec<Var>,
     /// Each variable's level.
     pub(super) levels: Vec<Level>,
-    pub(super) groups: Vec<Vec<Var>>,
+    pub(super) groups: Vec<Group>,
     /// The renamings prepared for the current order, by their id.
     pub(super) renamings: FxHashMap<u64, Substitution>,
     substitutions_made: u32,

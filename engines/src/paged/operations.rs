@@ -14,7 +14,7 @@ use super::roots::Handle;
 use super::rules;
 use super::stop::Stop;
 use super::substitution::{Image, Substitution};
-use crate::reorder::Goal;
+use crate::reorder::{Goal, Group};
 
 /// The renamings that stay prepared. A client with more pays for preparing them again.
 const PREPARED_RENAMINGS: usize = 1024;
@@ -267,9 +267,19 @@ impl Engine {
     }
 
     pub(super) fn group(&mut self, vars: &[Var]) -> Result<()> {
-        let members: Vec<_> = vars.iter().map(|&var| (var, ())).collect();
-        ddi::fallback::check_substitution(&members, self.variable_count())?;
-        self.groups.push(vars.to_vec());
+        self.groups
+            .push(Group::checked(vars, false, self.variable_count())?);
+        Ok(())
+    }
+
+    pub(super) fn fix_group(&mut self, vars: &[Var]) -> Result<()> {
+        self.groups
+            .push(Group::checked(vars, true, self.variable_count())?);
+        Ok(())
+    }
+
+    pub(super) fn clear_groups(&mut self) -> Result<()> {
+        self.groups.clear();
         Ok(())
     }
 

@@ -1,31 +1,101 @@
-//! Group sifting: the declared groups move as blocks, then each is sifted within itself.
+//! Searching among groups: they are sifted as blocks, then each is searched within itself.
 
 use std::ops::Range;
 
-use bddtrace_ddi::{Result, Var};
+use bddtrace_ddi::{ReorderMethod, Result, Var, fallback};
 
-use super::sift::{self, Sifter};
+use super::sift::Sifter;
 use crate::exchange::Levels;
 
-pub(super) fn sift(
+/// Variables that stay together.
+#[derive(Clone, Debug)]
+pub(crate) struct Group {
+    pub vars: Vec<Var>,
+    /// Whether its parts keep their order.
+    pub is_fixed: bool,
+}
+
+impl Group {
+    /// A group of distinct variables among the first `count`.
+    pub fn checked(vars: &[Var], is_fixed: bool, count: u32) -> Result<Self> {
+        let members: Vec<_> = vars.iter().map(|&var| (var, ())).collect();
+        fallback::check_substitution(&members, count)?;
+        let vars = vars.to_vec();
+        Ok(Self { vars, is_fixed })
+    }
+
+    fn levels(&self, levels: &Levels<'_>) -> impl Iterator<Item = usize> {
+        let known = (self.vars.iter()).filter(|var| var.index() < levels.order().len());
+        known.map(|&var| levels.level_of(var))
+    }
+}
+
+/// A search of some levels that knows of no groups.
+pub(super) type Search = fn(&mut Levels<'_>, Range<usize>, ReorderMethod) -> Result<()>;
+
+/// A group that reaches out of `range` is left as it is.
+pub(super) fn search(
+    levels: &mut Levels<'_>,
+    mut range: Range<usize>,
+    groups: &[Group],
+    method: ReorderMethod,
+    ungrouped: Search,
+) -> Result<()> {
+    let whole = range.clone();
+    for group in groups {
+        let inside = || group.levels(levels).filter(|level| whole.contains(level));
+        if group.levels(levels).any(|level| level < whole.start) {
+            range.start = inside().fold(range.start, |start, level| start.max(level + 1));
+        }
+        if group.levels(levels).any(|level| level >= whole.end) {
+            range.end = inside().fold(range.end, usize::min);
+        }
+    }
+    range.end = range.end.max(range.start);
+    search_within(levels, range, &Vec::from_iter(groups), method, ungrouped)
+}
+
+fn search_within(
     levels: &mut Levels<'_>,
     range: Range<usize>,
-    groups: &[Vec<Var>],
+    groups: &[&Group],
+    method: ReorderMethod,
+    ungrouped: Search,
 ) -> Result<()> {
-    let blocks = blocks(levels, range.clone(), groups);
+    let is_inside = |group: &&Group| {
+        group.levels(levels).count() > 1 && group.levels(levels).all(|level| range.contains(&level))
+    };
+    let (same, inner): (Vec<_>, Vec<_>) = (groups.iter().copied().filter(is_inside))
+        .partition(|group| group.levels(levels).count() == range.len());
+    let has_fixed = |groups: &[&Group]| groups.iter().any(|group| group.is_fixed);
+    let blocks = blocks(levels, range.clone(), &inner);
+    if inner.is_empty() || blocks.len() == 1 {
+        let is_fixed = has_fixed(&same) || has_fixed(&inner);
+        return if is_fixed {
+            Ok(())
+        } else {
+            ungrouped(levels, range, method)
+        };
+    }
     levels.arrange(range.start, &blocks.concat())?;
-    let widths = blocks.iter().map(Vec::len).collect();
-    Sifter::new(levels, range.start, widths, |_, _| false).pass()?;
+    let mut is_worth_a_pass = !has_fixed(&same);
+    while is_worth_a_pass {
+        let (before, mut sorted) = (levels.size(), Vec::from_iter(&blocks));
+        sorted.sort_by_key(|block| levels.level_of(block[0]));
+        let widths = sorted.iter().map(|block| block.len()).collect();
+        Sifter::new(levels, range.start, widths, |_, _| false).pass()?;
+        is_worth_a_pass = method == ReorderMethod::SiftConverge && levels.size() < before;
+    }
     for block in blocks.iter().filter(|block| block.len() > 1) {
         let top = levels.level_of(block[0]);
-        sift::sift(levels, top..top + block.len())?;
+        search_within(levels, top..top + block.len(), &inner, method, ungrouped)?;
     }
     Ok(())
 }
 
 /// The variables of `range` in blocks, each at the place of its topmost member. Groups that
-/// overlap are one block, and members outside the range are left out.
-fn blocks(levels: &Levels<'_>, range: Range<usize>, groups: &[Vec<Var>]) -> Vec<Vec<Var>> {
+/// overlap are one block.
+fn blocks(levels: &Levels<'_>, range: Range<usize>, groups: &[&Group]) -> Vec<Vec<Var>> {
     // A union-find forest over the levels, in which each points to one that is not below it.
     let mut leader: Vec<_> = (0..range.end).collect();
     let find = |leader: &mut [usize], mut level: usize| {
@@ -36,11 +106,7 @@ fn blocks(levels: &Levels<'_>, range: Range<usize>, groups: &[Vec<Var>]) -> Vec<
         level
     };
     for group in groups {
-        let members: Vec<_> = (group.iter())
-            .filter(|var| var.index() < levels.order().len())
-            .map(|&var| levels.level_of(var))
-            .filter(|level| range.contains(level))
-            .collect();
+        let members: Vec<_> = group.levels(levels).collect();
         for pair in members.windows(2) {
             let (a, b) = (find(&mut leader, pair[0]), find(&mut leader, pair[1]));
             leader[a.max(b)] = a.min(b);

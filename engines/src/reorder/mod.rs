@@ -19,6 +19,7 @@ use std::ops::Range;
 use bddtrace_ddi::{Error, Operation, ReorderMethod, Result, Snapshot, Var, check_order};
 
 use crate::exchange::{Levels, Nodes};
+pub(crate) use group::Group;
 pub(crate) use trigger::Trigger;
 
 /// A node, its place in a level's list and in the exchange's table, and its copy in a snapshot.
@@ -52,12 +53,12 @@ pub(crate) struct Reordered {
 
 /// Reorders a diagram that is under `order`, within `memory` bytes.
 ///
-/// Only group sifting heeds `groups`, which may overlap and need not be adjacent. The exact
+/// Every search heeds `groups`, which may overlap and need not be adjacent. The exact
 /// method refuses many variables as [`Error::Unsupported`].
 pub(crate) fn reorder(
     snapshot: Snapshot,
     order: &[Var],
-    groups: &[Vec<Var>],
+    groups: &[Group],
     goal: Goal<'_>,
     memory: u64,
 ) -> Result<Reordered> {
@@ -76,7 +77,7 @@ pub(crate) fn reorder(
 }
 
 /// Reorders all levels in place. After an error the diagram is sound, under some order.
-pub(crate) fn pursue(levels: &mut Levels<'_>, groups: &[Vec<Var>], goal: Goal<'_>) -> Result<()> {
+pub(crate) fn pursue(levels: &mut Levels<'_>, groups: &[Group], goal: Goal<'_>) -> Result<()> {
     let count = levels.order().len();
     match goal {
         Goal::Order(order) => {
@@ -93,13 +94,24 @@ pub(crate) fn pursue(levels: &mut Levels<'_>, groups: &[Vec<Var>], goal: Goal<'_
 pub(crate) fn search(
     levels: &mut Levels<'_>,
     range: Range<usize>,
-    groups: &[Vec<Var>],
+    groups: &[Group],
+    method: ReorderMethod,
+) -> Result<()> {
+    if groups.is_empty() {
+        search_ungrouped(levels, range, method)
+    } else {
+        group::search(levels, range, groups, method, search_ungrouped)
+    }
+}
+
+fn search_ungrouped(
+    levels: &mut Levels<'_>,
+    range: Range<usize>,
     method: ReorderMethod,
 ) -> Result<()> {
     match method {
-        ReorderMethod::Sift => sift::sift(levels, range),
+        ReorderMethod::Sift | ReorderMethod::GroupSift => sift::sift(levels, range),
         ReorderMethod::SiftConverge => sift::converge(levels, range),
-        ReorderMethod::GroupSift => group::sift(levels, range, groups),
         ReorderMethod::SymmetricSift => symmetry::sift(levels, range),
         ReorderMethod::Window2 => window::permute(levels, range, 2),
         ReorderMethod::Window3 => window::permute(levels, range, 3),

@@ -38,7 +38,7 @@ fn size(functions: &[Function<'_>], order: &[Var]) -> usize {
 fn checked(
     functions: &[Function<'_>],
     count: u32,
-    groups: &[Vec<Var>],
+    groups: &[super::Group],
     goal: Goal<'_>,
 ) -> Reordered {
     let start = vars(0..count);
@@ -165,13 +165,25 @@ proptest! {
 
     #[test]
     fn groups_end_up_together(covers in covers()) {
-        let groups = [vars([7, 1]), vars([4, 1]), vars([2, 8]), vars([3]), vars([]), vars([5, 99])];
+        let groups = [vars([7, 1]), vars([4, 1]), vars([2, 8]), vars([3]), vars([]), vars([5, 99])]
+            .map(|vars| super::Group { vars, is_fixed: false });
         with_functions(&covers, 9, |functions| {
             let order = checked(functions, 9, &groups, Goal::Search(ReorderMethod::GroupSift)).order;
             for block in [vars([1, 4, 7]), vars([2, 8])] {
                 let is_block = |run: &[Var]| run.iter().all(|var| block.contains(var));
                 assert!(order.windows(block.len()).any(is_block), "{order:?}");
             }
+        });
+    }
+
+    #[test]
+    fn every_method_heeds_nested_and_fixed_groups(covers in covers(), method in 0..ReorderMethod::ALL.len()) {
+        let groups = [(0..5, true), (1..3, false), (6..9, false), (7..9, true)]
+            .map(|(range, is_fixed)| super::Group { vars: vars(range), is_fixed });
+        with_functions(&covers, 9, |functions| {
+            let order = checked(functions, 9, &groups, Goal::Search(ReorderMethod::ALL[method])).order;
+            let has = |runs: &[&[u32]]| runs.iter().any(|run| order.windows(run.len()).any(|found| found == vars(run.iter().copied())));
+            assert!(has(&[&[0, 1, 2, 3, 4], &[0, 2, 1, 3, 4]]) && has(&[&[6, 7, 8], &[7, 8, 6]]), "{order:?}");
         });
     }
 

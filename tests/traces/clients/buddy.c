@@ -15,7 +15,7 @@ static BDD compute(BDD set)
     bddPair *pair = bdd_newpair();
     BDD f = any(), g = any(), result;
     int a = var(), b = a > UNUSED ? a - 1 : a + 1;
-    switch (rand() % 16) {
+    switch (rand() % 20) {
     case 0: result = bdd_not(f); break;
     case 1: result = bdd_exist(f, set); break;
     case 2: result = bdd_forall(f, set); break;
@@ -30,6 +30,10 @@ static BDD compute(BDD set)
     case 11: result = bdd_ite(bdd_ithvar(a), f, g); break;
     case 12: result = bdd_apply(f, g, rand() % 10); break;
     case 13: result = bdd_biimp(f, g); break;
+    case 14: result = bdd_xor(f, bdd_satoneset(g, set, bddtrue)); break;
+    case 15: result = bdd_xor(f, bdd_ibuildcube(rand(), 2, (int[]){a, b})); break;
+    case 16: result = bdd_buildcube(rand(), 2, (BDD[]){f, g}); break;
+    case 17: result = bdd_appex(f, g, bddop_xor, bddfalse); break;
     default: result = bdd_xor(f, bdd_nithvar(a));
     }
     bdd_freepair(pair);

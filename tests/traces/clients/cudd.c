@@ -12,7 +12,13 @@ P Cudd_Init(int, int, int, int, size_t), Cudd_ReadOne(P), Cudd_bddIthVar(P, int)
     Cudd_bddCompose(P, P, P, int), Cudd_bddVectorCompose(P, P, P *), Cudd_bddPermute(P, P, int *),
     Cudd_bddSwapVariables(P, P, P *, P *, int), Cudd_bddBooleanDiff(P, P, int), Cudd_bddSqueeze(P, P, P),
     Cudd_bddRestrict(P, P, P), Cudd_bddConstrain(P, P, P), Cudd_Support(P, P), Cudd_addIthVar(P, int),
-    Cudd_RemapUnderApprox(P, P, int, int, double);
+    Cudd_RemapUnderApprox(P, P, int, int, double), Cudd_bddVarMap(P, P), Cudd_bddAdjPermuteX(P, P, P *, int),
+    Cudd_bddComputeCube(P, P *, int *, int), Cudd_IndicesToCube(P, int *, int), Cudd_bddIntersect(P, P, P),
+    Cudd_bddPickOneMinterm(P, P, P *, int), Cudd_VectorSupport(P, P *, int), Cudd_Increasing(P, P, int),
+    Cudd_Decreasing(P, P, int), Cudd_bddIteConstant(P, P, P, P), Cudd_bddAndLimit(P, P, P, unsigned),
+    cuddBddAndRecur(P, P, P), cuddUniqueInterIVO(P, int, P, P), Cudd_T(P), Cudd_E(P);
+int Cudd_SetVarMap(P, P *, P *, int), Cudd_bddLeqUnless(P, P, P, P), Cudd_EquivDC(P, P, P, P),
+    Cudd_ClassifySupport(P, P, P, P *, P *, P *), Cudd_SupportSize(P, P), Cudd_IsConstant(P);
 void Cudd_Ref(P), Cudd_RecursiveDeref(P, P), Cudd_Quit(P);
 int Cudd_ReadSize(P), Cudd_ReduceHeap(P, int, int), Cudd_bddLeq(P, P, P), Cudd_DagSize(P), Cudd_CheckZeroRef(P),
     cuddGarbageCollect(P, int);
@@ -26,13 +32,25 @@ static int pick(int count) { return rand_r(&seed) % count; }
 static P negated_if(P f, int negate) { return (P)((uintptr_t)f ^ negate); }
 static P any(void) { return negated_if(held[pick(HELD)], pick(2)); }
 
+/* Every answer is checked on replay. */
+static P test(P dd, P f, P g, int var)
+{
+    P parts[3];
+    Cudd_Increasing(dd, f, var), Cudd_Decreasing(dd, g, var), Cudd_bddIteConstant(dd, f, g, any());
+    Cudd_bddLeqUnless(dd, f, g, any()), Cudd_EquivDC(dd, f, g, any()), Cudd_SupportSize(dd, f);
+    Cudd_ClassifySupport(dd, f, g, &parts[0], &parts[1], &parts[2]);
+    for (int i = 0; i < 3; i++)
+        Cudd_Ref(parts[i]), Cudd_RecursiveDeref(dd, parts[i]);
+    return f;
+}
+
 static P compute(P dd)
 {
     int n = Cudd_ReadSize(dd), a = pick(n), targets[16];
-    P f = any(), g = any(), x = Cudd_bddIthVar(dd, a), y = Cudd_bddIthVar(dd, (a + 1) % n), images[16];
+    P f = any(), g = any(), x = Cudd_bddIthVar(dd, a), y = Cudd_bddIthVar(dd, (a + 1) % n), images[16], every[16];
     for (int i = 0; i < n; i++)
-        targets[i] = (i + a) % n, images[i] = i == a ? g : Cudd_bddIthVar(dd, i);
-    switch (pick(22)) {
+        targets[i] = (i + a) % n, images[i] = i == a ? g : Cudd_bddIthVar(dd, i), every[i] = Cudd_bddIthVar(dd, i);
+    switch (pick(44)) {
     case 0: return Cudd_bddAnd(dd, f, g);
     case 1: return Cudd_bddOr(dd, f, g);
     case 2: return Cudd_bddNand(dd, f, g);
@@ -49,7 +67,19 @@ static P compute(P dd)
     case 13: return Cudd_bddSwapVariables(dd, f, &x, &y, 1);
     case 14: return Cudd_bddBooleanDiff(dd, f, a);
     case 15: return Cudd_RemapUnderApprox(dd, f, n, 0, 1.5);
-    case 16: case 17: case 18: return Cudd_bddIte(dd, x, f, g);
+    case 19: return Cudd_SetVarMap(dd, &x, &y, 1), Cudd_bddVarMap(dd, f);
+    case 20: return Cudd_bddAdjPermuteX(dd, f, (P[]){x, y, x}, 3);
+    case 21: return Cudd_bddComputeCube(dd, (P[]){x, f, g}, (int[]){0, 1, 0}, 3);
+    case 22: return Cudd_IndicesToCube(dd, targets, 3);
+    case 23: return Cudd_bddIntersect(dd, f, g);
+    case 24: return Cudd_IsConstant(f) ? f : Cudd_bddPickOneMinterm(dd, f, every, n);
+    case 25: return Cudd_VectorSupport(dd, (P[]){f, g}, 2);
+    case 26: return test(dd, f, g, a);
+    case 27: return Cudd_bddAndLimit(dd, f, g, 1000);
+    case 28: return cuddBddAndRecur(dd, f, g);
+    case 29: return cuddUniqueInterIVO(dd, a, f, g);
+    case 30: return Cudd_IsConstant(f) ? f : pick(2) ? Cudd_T(f) : Cudd_E(f);
+    case 16: case 17: case 18: case 31: case 32: case 33: return Cudd_bddIte(dd, x, f, g);
     default: return Cudd_bddXor(dd, f, x);
     }
 }

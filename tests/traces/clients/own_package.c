@@ -1,10 +1,11 @@
 /* A tool with a tiny BDD package of its own, which reuses nodes after each collection.
- * Usage: client STEPS [exit|crash|fork|wait] */
+ * Usage: client STEPS [exit|crash|fork|wait|idle] */
 #include <signal.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/wait.h>
+#include <time.h>
 #include <unistd.h>
 
 #include "bddtrace.h"
@@ -93,6 +94,12 @@ int main(int argc, char **argv)
     bddtrace_output(trace, "first", held[0]);
     printf("%u\n", held[0]);
     fflush(stdout);
+    if (!strcmp(mode, "idle")) {
+        bddtrace_begin_unrecorded(trace, "busy work");
+        for (clock_t end = clock() + CLOCKS_PER_SEC / 20; clock() < end;)
+            apply(BDDTRACE_XOR, held[0], held[1]), collect();
+        bddtrace_end(trace, 0);
+    }
     if (!strcmp(mode, "crash"))
         raise(SIGKILL);
     if (!strcmp(mode, "wait"))

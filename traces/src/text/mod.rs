@@ -18,7 +18,7 @@ mod write;
 
 pub use lines::read_text;
 pub(crate) use read::TextReader;
-pub(crate) use write::render;
+pub(crate) use write::Page;
 
 use crate::Cause;
 

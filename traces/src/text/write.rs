@@ -2,70 +2,18 @@
 
 use std::fs::File;
 use std::io::{self, BufWriter, Seek, Write};
-use std::path::Path;
 
 use super::PAIRED;
 use super::function::Function;
 use super::render::{Escaped, Renderer, comment, directive};
-use crate::error::Fault;
 use crate::validate::is_name;
-use crate::{Block, Ending, Error, Event, Op, Reader};
-
-/// Writes the trace in `binary` to a temporary text file.
-///
-/// The classic form, with no releases, is used only if it reads back as the very same events.
-pub(crate) fn render(
-    binary: &File,
-    open: impl Fn(&File) -> Result<Reader, Error>,
-    path: &Path,
-) -> Result<File, Error> {
-    let named = |error: io::Error| Fault::from(error).in_file(path);
-    let write = |classic| {
-        let mut reader = open(binary)?;
-        let mut page = Page::new(&reader, classic).map_err(named)?;
-        let mut block = Block::default();
-        while page.fits && reader.read_block(&mut block)? {
-            block
-                .events()
-                .try_for_each(|event| page.add(&event))
-                .map_err(named)?;
-        }
-        Ok((page.fits, page.finish(&reader).map_err(named)?))
-    };
-    if let (true, text) = write(true)?
-        && open(&text)
-            .and_then(|text| same_events(text, open(binary)?))
-            .unwrap_or(false)
-    {
-        return Ok(text);
-    }
-    write(false).map(|(_, text)| text)
-}
-
-fn same_events(mut one: Reader, mut other: Reader) -> Result<bool, Error> {
-    let (mut ones, mut others) = (Block::default(), Block::default());
-    let mut rest = others.events();
-    while one.read_block(&mut ones)? {
-        for event in ones.events() {
-            let mut partner = rest.next();
-            if partner.is_none() {
-                other.read_block(&mut others)?;
-                rest = others.events();
-                partner = rest.next();
-            }
-            if partner != Some(event) {
-                return Ok(false);
-            }
-        }
-    }
-    Ok(rest.next().is_none() && !other.read_block(&mut others)?)
-}
+use crate::{Ending, Event, Header, Op};
 
 /// The text so far. The structure goes to a spool, since the lists before it are known last.
-struct Page {
+pub(crate) struct Page {
     classic: bool,
     /// Whether the events so far can be those of a classic file.
-    fits: bool,
+    pub fits: bool,
     renderer: Renderer,
     structure: BufWriter<File>,
     has_structure: bool,
@@ -78,10 +26,10 @@ struct Page {
 }
 
 impl Page {
-    fn new(reader: &Reader, classic: bool) -> io::Result<Self> {
+    pub fn new(header: &Header, classic: bool) -> io::Result<Self> {
         let mut renderer = Renderer::default();
-        renderer.dialect = reader.header().dialect;
-        renderer.paired = classic && reader.header().paired;
+        renderer.dialect = header.dialect;
+        renderer.paired = classic && header.paired;
         Ok(Self {
             classic,
             fits: true,
@@ -95,7 +43,7 @@ impl Page {
         })
     }
 
-    fn add(&mut self, event: &Event<'_>) -> io::Result<()> {
+    pub fn add(&mut self, event: &Event<'_>) -> io::Result<()> {
         if !self.fits || (self.classic && self.is_implied(event)) {
             return Ok(());
         }
@@ -147,8 +95,7 @@ impl Page {
         true
     }
 
-    fn finish(mut self, reader: &Reader) -> io::Result<File> {
-        let header = reader.header();
+    pub fn finish(mut self, header: &Header, ending: Ending) -> io::Result<File> {
         let mut lines = std::mem::take(&mut self.comments);
         let module = if is_name(&header.name) {
             &header.name
@@ -172,7 +119,7 @@ impl Page {
         if !self.classic {
             lines.push(directive(Function::ExplicitReleases, ""));
         }
-        if reader.ending() == Ending::CutShort {
+        if ending == Ending::CutShort {
             lines.push(directive(Function::CutShort, ""));
         }
         lines.push(format!("MODULE {module}"));

@@ -85,7 +85,11 @@ pub fn events(steps: &[(u8, u64, String)], mut emit: impl FnMut(Event<'_>)) {
                 &vars[1..],
                 &vars[..vars.len() - 1],
             ),
-            26 => Event::Group(&vars[..pick(0, vars.len())]),
+            26 => match truth {
+                Some(false) => Event::Group(&vars[..pick(0, vars.len())]),
+                Some(true) => Event::FixedGroup(&vars[..pick(0, vars.len())]),
+                None => Event::ClearGroups,
+            },
             27 => Event::SetOrder(&vars),
             28 => Event::Reorder(method),
             29 => Event::AutoReorder(truth.map(|_| method)),

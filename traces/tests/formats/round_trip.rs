@@ -58,6 +58,23 @@ fn a_version_1_file_still_reads() {
     );
 }
 
+#[test]
+fn a_version_2_file_still_reads() {
+    let stored = include_bytes!("../fixtures/groups-v2.bdt");
+    let contents = contents_of(stored).unwrap();
+    assert_eq!((stored[8], EVERYTHING_V1[8]), (2, 1));
+    assert_eq!(
+        contents,
+        contents_of(include_str!("../fixtures/groups.trace")).unwrap()
+    );
+    let fidelity = contents.header.fidelity.unwrap();
+    assert_eq!(
+        (fidelity.recorded_share(), fidelity.rebuilt_share()),
+        (0.25, 0.25)
+    );
+    assert_eq!(fidelity.unrecorded[0].function, "a b");
+}
+
 fn through_binary(text: &str) -> String {
     let folder = tempfile::tempdir().unwrap();
     let paths = ["a.trace", "b.bdt", "c.trace"].map(|name| folder.path().join(name));
