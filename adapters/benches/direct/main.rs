@@ -14,8 +14,8 @@ use std::process::Command;
 
 use bddtrace_adapters::{Buddy, Cudd, Sylvan};
 use bddtrace_ddi::{Config, Open, Settings, Spec};
-use bddtrace_metrics::{Measure, Status};
 use bddtrace_player::{Job, replay};
+use bddtrace_results::{Measure, Status};
 
 type Outcome<T> = Result<T, Box<dyn std::error::Error>>;
 

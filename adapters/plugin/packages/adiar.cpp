@@ -8,6 +8,7 @@
 #include <tpie/tempname.h>
 
 #include <algorithm>
+#include <cstdlib>
 #include <filesystem>
 #include <unordered_map>
 
@@ -19,7 +20,7 @@ using bddtrace::Link;
 using bddtrace::Var;
 using Literal = std::pair<adiar::bdd::label_type, bool>;
 
-// Adiar starts once in a process. It is never stopped, as its diagrams remove their own files.
+// Adiar starts once in a process. Unless it is stopped at the end, its threads abort the exit.
 void start(const bddtrace_config &config) {
   if (config.memory < adiar::minimum_memory) throw std::bad_alloc();
   if (*config.args && !std::filesystem::is_directory(config.args))
@@ -27,7 +28,9 @@ void start(const bddtrace_config &config) {
   static const std::pair<uint64_t, std::string> first{config.memory, config.args};
   if (first != std::pair<uint64_t, std::string>{config.memory, config.args})
     throw std::runtime_error("Adiar has started in this process with another budget or folder");
-  if (!adiar::adiar_initialized()) adiar::adiar_init(config.memory, config.args);
+  if (adiar::adiar_initialized()) return;
+  adiar::adiar_init(config.memory, config.args);
+  std::atexit(adiar::adiar_deinit);
 }
 
 // The variables of f, from the top.
@@ -133,11 +136,10 @@ public:
     return adiar::bdd_isconst(f) ? 1 : adiar::bdd_nodecount(f) + 2;
   }
 
-  // Adiar counts in 64 bits.
+  // Adiar counts in 64 bits, but shifts in 32, which goes wrong where a path skips 32 variables.
   std::optional<std::vector<uint32_t>> sat_count(const Bdd &f) override {
-    if (variables_ == 0 || variables_ >= 64) return {};
-    uint64_t count = adiar::bdd_satcount(f, variables_);
-    return std::vector<uint32_t>{static_cast<uint32_t>(count), static_cast<uint32_t>(count >> 32)};
+    if (variables_ == 0 || variables_ >= 32) return {};
+    return std::vector<uint32_t>{static_cast<uint32_t>(adiar::bdd_satcount(f, variables_))};
   }
 
   void settings(bddtrace::Report report) override { report("folder", tpie::tempname::get_actual_path()); }
