@@ -19,6 +19,7 @@
 
 mod analysis;
 pub mod chart;
+mod definitions;
 pub mod export;
 mod numbers;
 pub mod report;
@@ -26,7 +27,7 @@ pub mod statistics;
 mod wording;
 
 pub use bddtrace_results::{
-    Checks, FailedCheck, Measure, Metric, Metrics, Output, RunResult, SCHEMA, Status,
+    Checks, Definition, FailedCheck, Invariant, Measure, Metric, Metrics, Output, RunResult, SCHEMA, Status,
     UnknownMetric, profile, reference_page,
 };
 
@@ -67,7 +68,7 @@ pub mod fidelity {
 
 /// Published experiments: which runs each needs, and what their results say of the paper's claim.
 pub mod study {
-    pub use crate::analysis::study::{Arm, Evidence, Study, Verdict};
+    pub use crate::analysis::study::{Arm, Evidence, Study, Verdict, budgets};
     pub use crate::wording::study::Conclusion;
 
     /// The former name of [`Conclusion`].

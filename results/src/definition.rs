@@ -3,13 +3,14 @@
 use std::fmt;
 
 use bddtrace_ddi::Counter::*;
+use serde::Serialize;
 
 use crate::catalogue::Measure::*;
 use crate::catalogue::Metric::{self, Counter as C, Measure as M};
 use crate::plan::BackendEntry;
 
 /// How a backend counts a metric. Two values share a ratio or an axis only if theirs are equal.
-#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Debug, PartialEq, Eq, Serialize)]
 pub struct Definition(String);
 
 impl fmt::Display for Definition {

@@ -1,12 +1,13 @@
 //! `bddtrace study`.
 
+use std::collections::HashSet;
 use std::path::PathBuf;
 use std::time::Duration;
 
-use bddtrace_ddi::Spec;
+use bddtrace_ddi::{Config, Spec};
 use bddtrace_metrics::chart::Width;
 use bddtrace_metrics::report::Report;
-use bddtrace_metrics::study::{Arm, Conclusion, Evidence, Study};
+use bddtrace_metrics::study::{Arm, Conclusion, Evidence, Study, budgets};
 use bddtrace_metrics::summary::{Standing, Summary};
 use bddtrace_metrics::{Status, export};
 use bddtrace_player::suite::{Input, Suite, Variant};
@@ -46,16 +47,20 @@ pub struct Args {
     /// Traces, netlists or folders of them; for schedules, netlists [default: bundled ones].
     #[arg(value_name = "TRACE")]
     inputs: Vec<PathBuf>,
-    /// For initial-order: the paper's 2,200 runs on each trace, instead of 54.
+    /// For initial-order: the paper's 2,200 runs on each trace, instead of 54. For memory: twice as
+    /// many budgets.
     #[arg(long)]
     full: bool,
+    /// For memory: a backend, as name[:key=value,...] [default: dfs, bfs and oxidd].
+    #[arg(long = "backend", value_name = "SPEC")]
+    backends: Vec<Spec>,
     /// Measured runs of each trace and backend [default: 3 if time is compared, else 1].
     #[arg(long, value_name = "N")]
     repeat: Option<u32>,
     /// The time limit of each run [default: 60; for initial-order, 5].
     #[arg(long, value_name = "SECONDS", value_parser = values::seconds)]
     timeout: Option<Duration>,
-    /// The memory budget of each run [default: 8G].
+    /// The memory budget of each run; for memory, the largest [default: 8G].
     #[arg(long, value_name = "SIZE", value_parser = values::size)]
     memory: Option<u64>,
     /// Leave out the checked run of each trace and backend. initial-order has none.
@@ -95,11 +100,11 @@ pub fn run(args: Args) -> Outcome {
     let (study, mut suite) = (args.name, Suite::default());
     let is_survival = study.evidence == Evidence::Survival;
     suite.study = Some(study.name.to_owned());
-    suite.backends = (study.arms(args.full).into_iter().map(variant)).collect::<Result<_, _>>()?;
+    suite.backends = variants(&args)?;
     let options = &mut suite.options;
     options.repeat = args
         .repeat
-        .or((study.evidence != Evidence::Times).then_some(1));
+        .or((!matches!(study.evidence, Evidence::Times | Evidence::Budgets)).then_some(1));
     let timeout = args.timeout.map(|limit| limit.as_secs_f64());
     options.timeout = timeout.or(Some(if is_survival { 5.0 } else { 60.0 }));
     // A checked run that ran out of time would count against a run that did not.
@@ -133,6 +138,33 @@ pub fn run(args: Args) -> Outcome {
             _ => Exit::Fine,
         });
     Ok(exits.max().unwrap_or(Exit::Fine).into())
+}
+
+fn variants(args: &Args) -> Result<Vec<Variant>, Failure> {
+    let study = args.name;
+    let own = || study.arms(args.full).into_iter().map(variant).collect();
+    let backends: Vec<Variant> = match (study.evidence, &args.backends[..]) {
+        (Evidence::Budgets, []) => own()?,
+        (Evidence::Budgets, specs) => specs.iter().cloned().map(Variant::from).collect(),
+        (_, []) => return own(),
+        _ => return Err(bad_input(format!("the study {} has its own backends; only memory takes --backend", study.name))),
+    };
+    let mut names = HashSet::new();
+    if let Some(twin) = backends.iter().find(|backend| !names.insert(&backend.name)) {
+        return Err(bad_input(format!("--backend {} is given twice", twin.name)));
+    }
+    let most = args.memory.unwrap_or(Config::DEFAULT_MEMORY);
+    let mut arms = Vec::new();
+    for backend in &backends {
+        for (name, bytes) in budgets(&backend.name, most, args.full) {
+            let mut arm = backend.clone();
+            (arm.name, arm.memory) = (name, Some(bytes));
+            // A recording may need its own reordering to fit at all.
+            arm.reorder = None;
+            arms.push(arm);
+        }
+    }
+    Ok(arms)
 }
 
 fn variant(arm: Arm) -> Result<Variant, Failure> {

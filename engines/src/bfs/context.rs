@@ -9,7 +9,7 @@ use super::merge::requests;
 use super::operators::Slot;
 use super::state::{BreadthFirst, Expanded};
 use crate::dfs::solve_within;
-use crate::paged::problem::{Kind, Step};
+use crate::paged::problem::{Kind, Problem, Step};
 use crate::paged::rules::{self, Join};
 use crate::paged::substitution::Image;
 use crate::paged::{CacheSize, Core, Edge, Level, Node, Stop, Store};
@@ -55,12 +55,7 @@ impl BreadthFirst {
         let operation = &[(step, Slot::FINAL)];
         let outcome = match problem.kind {
             Kind::And => self.evaluate(core, CONJUNCTION, operation, Role::Whole),
-            Kind::RelProd => self.evaluate(
-                core,
-                Product::over(&core.store, problem.h),
-                operation,
-                Role::Whole,
-            ),
+            Kind::RelProd => self.product(core, step, problem),
             Kind::Xor | Kind::Ite | Kind::Substitute => {
                 self.evaluate(core, General, operation, Role::Whole)
             }
@@ -82,6 +77,21 @@ impl BreadthFirst {
             self.trial = trial.clamp(self.narrow, LONGEST_TRIAL * self.narrow);
         }
         outcome.map(|()| self.operators.get(Slot::FINAL))
+    }
+
+    /// Evaluates a relational product, unless its scout is faster.
+    fn product(&mut self, core: &mut Core, step: Step, problem: Problem) -> Result<(), Stop> {
+        let (kernel, salvaged) = (Product::over(&core.store, problem.h), core.salvage.len());
+        if self.narrow > 0 {
+            self.scout
+                .begin(step, kernel.span(rules::top(&core.store, problem)));
+        }
+        let outcome = self.evaluate(core, kernel, &[(step, Slot::FINAL)], Role::Whole);
+        self.scout.end().map_or(outcome, |answer| {
+            core.salvage.truncate(salvaged);
+            self.operators.set_edge(Slot::FINAL, answer);
+            Ok(())
+        })
     }
 
     /// Puts the held result of each step in its slot, a group of them to a context.
@@ -198,6 +208,8 @@ impl BreadthFirst {
         while let Some((level, count)) = self.top::<N>()
             && self.held + 2 * count as u64 <= threshold
         {
+            self.scout
+                .keep_pace(core, self.joining.unwrap_or(level), count as u64)?;
             vars = remaining(&core.store, vars, level);
             let (lanes, distinct) = self.merge_level::<N, K>(core, (level, vars), count)?;
             self.visits.add(count as u64);
@@ -288,9 +300,13 @@ impl BreadthFirst {
             } = self.expanded[at];
             let result = match join {
                 Join::Node => self.join_by_nodes(core, level, lanes, holds),
-                Join::Or => self.join_by(core, CONJUNCTION, lanes, holds, |node| {
-                    rules::or(node.low, node.high)
-                }),
+                Join::Or => {
+                    self.joining = Some(level);
+                    let or = |node: Node| rules::or(node.low, node.high);
+                    let result = self.join_by(core, CONJUNCTION, lanes, holds, or);
+                    self.joining = None;
+                    result
+                }
                 Join::Select(image) => self.select(core, image, lanes, holds),
             };
             if result == Err(Stop::Ceiling) {

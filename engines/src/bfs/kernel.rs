@@ -102,6 +102,11 @@ impl Product<true> {
         let bottom = Level(store.level(last).0 + 1);
         Self { vars, bottom }
     }
+
+    /// The levels from `top` to the last variable to quantify.
+    pub fn span(self, top: Level) -> u32 {
+        self.bottom.0 - top.0
+    }
 }
 
 #[inline(always)]

@@ -10,6 +10,7 @@ mod operators;
 mod queue;
 mod reduce;
 mod reuse;
+mod scout;
 mod state;
 mod visits;
 
@@ -26,6 +27,7 @@ use lane::Lane;
 use operators::Operators;
 use queue::Queues;
 use reuse::Reuse;
+use scout::Scout;
 pub use state::BreadthFirst;
 use visits::Visits;
 
@@ -35,7 +37,7 @@ impl OpenStrategy for BreadthFirst {
         "Partial breadth-first expansion and reduction, a level at a time",
         shared_options! {
             "threshold": "the most operator nodes to hold, from 1 (depth-first) to unlimited (default)",
-            "narrow": "the expansions that an operation first gets depth-first, at least; 0 for none; default 16",
+            "narrow": "the expansions that an operation first gets depth-first, at least; 0 for none and no scout; default 16",
             "threads": "the threads that share each wide level; default 1",
             "grain": "the requests from which a level counts as wide; default 2048",
         },
@@ -74,6 +76,8 @@ impl OpenStrategy for BreadthFirst {
             peak_held: 0,
             context_switches: 0,
             reuse: Reuse::default(),
+            scout: Scout::default(),
+            joining: None,
             visits: Visits::default(),
         })
     }

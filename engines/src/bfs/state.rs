@@ -6,6 +6,7 @@ use super::lane::Lane;
 use super::operators::Operators;
 use super::queue::Queues;
 use super::reuse::Reuse;
+use super::scout::Scout;
 use super::visits::Visits;
 use crate::paged::rules::Join;
 use crate::paged::team::Team;
@@ -33,6 +34,9 @@ pub struct BreadthFirst {
     pub(super) peak_held: u64,
     pub(super) context_switches: u64,
     pub(super) reuse: Reuse,
+    pub(super) scout: Scout,
+    /// The quantified level whose branches a nested context is joining.
+    pub(super) joining: Option<Level>,
     pub(super) visits: Visits,
 }
 

@@ -2,12 +2,14 @@
 
 pub mod recursion;
 mod sequential;
+mod sightings;
 
 use bddtrace_ddi::{Config, Description, OpenError};
 
 use crate::paged::problem::Step;
 use crate::paged::{Core, Edge, OpenStrategy, Options, Stop, Strategy, shared_options};
-pub use sequential::solve_within;
+pub use sequential::{scout_within, solve_within};
+pub use sightings::Sightings;
 
 pub struct DepthFirst;
 

@@ -1,5 +1,6 @@
 //! The depth-first recursion, written once for one thread and for many.
 
+use super::sightings::Sightings;
 use crate::paged::boolean::{self, Solver};
 use crate::paged::problem::{Kind, Problem, Step};
 use crate::paged::rules::{self, Join};
@@ -23,6 +24,12 @@ pub trait Worker: Solver + Sized {
     /// Whether the edge's node is known to have no parent. Then a node with that child is new, and
     /// the unique table need not be searched.
     fn is_orphan(&self, edge: Edge) -> bool;
+
+    /// Where to note what is seen of relational products, if anyone asks.
+    #[inline(always)]
+    fn sightings(&mut self) -> Option<&mut Sightings> {
+        None
+    }
 
     /// Solves both branches of an expansion. If `absorbs` holds and one is true, the other may be
     /// given as true without solving it.
@@ -133,13 +140,23 @@ fn shannon<W: Worker>(worker: &mut W, problem: Problem) -> Result<Edge, Stop> {
         }
     }
     let join = rules::join(core, problem, level);
+    if problem.kind == Kind::RelProd
+        && join == Join::Node
+        && let Some(sightings) = worker.sightings()
+    {
+        sightings.free(level);
+    }
     if join == Join::Or && matches!(steps[1], Step::Done(Edge::TRUE)) {
+        note_cut(worker, level, steps[0]);
         return Ok(Edge::TRUE);
     }
     let Branches {
         node,
         low_was_orphan,
     } = worker.both(steps, join == Join::Or)?;
+    if join == Join::Or && node.low == Edge::TRUE {
+        note_cut(worker, level, steps[1]);
+    }
     boolean::then(worker, node.low, |worker| {
         boolean::then(worker, node.high, |worker| match join {
             Join::Or => boolean::or(worker, node.low, node.high),
@@ -154,6 +171,13 @@ fn shannon<W: Worker>(worker: &mut W, problem: Problem) -> Result<Edge, Stop> {
             },
         })
     })
+}
+
+#[inline(always)]
+fn note_cut<W: Worker>(worker: &mut W, level: Level, spared: Step) {
+    if let (Step::Open(..), Some(sightings)) = (spared, worker.sightings()) {
+        sightings.cut(level);
+    }
 }
 
 /// The operand of a conjunction that has just these children, which spares the unique table.

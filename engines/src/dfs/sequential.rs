@@ -1,6 +1,7 @@
 //! The depth-first worker that has the tables to itself.
 
 use super::recursion::{self, Worker};
+use super::sightings::Sightings;
 use crate::paged::boolean::Solver;
 use crate::paged::problem::{Problem, Step};
 use crate::paged::{Core, Edge, Level, Node, Stop};
@@ -13,10 +14,29 @@ const MOST_WAITING: usize = 16;
 
 /// Solves a step depth-first, or stops with [`Stop::Steps`] after that many expansions.
 pub fn solve_within(core: &mut Core, step: Step, expansions: u64) -> Result<Edge, Stop> {
+    run(core, step, expansions, None)
+}
+
+/// The same, adding to `sightings` what it sees of a relational product.
+pub fn scout_within(
+    core: &mut Core,
+    step: Step,
+    expansions: u64,
+    sightings: &mut Sightings,
+) -> Result<Edge, Stop> {
+    run(core, step, expansions, Some(sightings))
+}
+
+fn run(
+    core: &mut Core,
+    step: Step,
+    expansions: u64,
+    sightings: Option<&mut Sightings>,
+) -> Result<Edge, Stop> {
     if core.options.is_exact() {
-        Sequential::<true>::run(core, step, expansions)
+        Sequential::<true>::run(core, step, expansions, sightings)
     } else {
-        Sequential::<false>::run(core, step, expansions)
+        Sequential::<false>::run(core, step, expansions, sightings)
     }
 }
 
@@ -32,10 +52,16 @@ struct Sequential<'a, const EXACT: bool> {
     /// Nodes that are stored but not yet in their table: level, hash and index.
     waiting: [(Level, u64, u32); MOST_WAITING],
     waiting_count: usize,
+    sightings: Option<&'a mut Sightings>,
 }
 
 impl<'a, const EXACT: bool> Sequential<'a, EXACT> {
-    fn run(core: &'a mut Core, step: Step, allowance: u64) -> Result<Edge, Stop> {
+    fn run(
+        core: &'a mut Core,
+        step: Step,
+        allowance: u64,
+        sightings: Option<&'a mut Sightings>,
+    ) -> Result<Edge, Stop> {
         let waiting = [(Level(0), 0, 0); MOST_WAITING];
         let mut worker = Self {
             core,
@@ -44,6 +70,7 @@ impl<'a, const EXACT: bool> Sequential<'a, EXACT> {
             newest: None,
             waiting,
             waiting_count: 0,
+            sightings,
         };
         let result = worker.solve(step);
         worker.file_waiting();
@@ -151,5 +178,10 @@ impl<const EXACT: bool> Worker for Sequential<'_, EXACT> {
     #[inline(always)]
     fn is_orphan(&self, edge: Edge) -> bool {
         self.newest == Some(edge.regular())
+    }
+
+    #[inline(always)]
+    fn sightings(&mut self) -> Option<&mut Sightings> {
+        self.sightings.as_deref_mut()
     }
 }

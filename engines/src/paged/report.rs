@@ -71,10 +71,7 @@ impl Engine {
             options.cache == CacheSize::Complete && options.gc == Gc::Off && !options.flush;
         let is_standard = self.strategy.is_textbook() && options.kernel == Kernel::Specialised;
         if is_standard && forgets_nothing && history.reorderings == 0 && !history.has_abandoned {
-            counters.set(
-                Counter::MinSubOperations,
-                core.tally.lookups.iter().sum::<u64>(),
-            );
+            counters.set(Counter::MinSubOperations, core.tally.sub_operations());
         }
         if core.options.profile {
             counters.set(Counter::NodeHashSeconds, HASH_SECONDS[0]);

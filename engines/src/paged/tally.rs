@@ -19,6 +19,10 @@ impl Tally {
         self.hits[kind as usize] += u64::from(hit);
     }
 
+    pub fn sub_operations(&self) -> u64 {
+        self.lookups.iter().sum()
+    }
+
     pub fn add(&mut self, other: &Self) {
         for kind in 0..Kind::ALL.len() {
             self.lookups[kind] += other.lookups[kind];
@@ -29,7 +33,7 @@ impl Tally {
     }
 
     pub fn report(&self, counters: &mut Counters) {
-        let lookups: u64 = self.lookups.iter().sum();
+        let lookups = self.sub_operations();
         counters.set(Counter::SubOperations, lookups);
         counters.set(Counter::CacheLookups, lookups);
         counters.set(Counter::CacheHits, self.hits.iter().sum::<u64>());

@@ -3,6 +3,7 @@
 mod counters;
 mod handles;
 mod program;
+mod work;
 
 use bddtrace_ddi::{Backend, Config, Counter, Open, Spec};
 

@@ -7,7 +7,7 @@ use crate::profile::Profile;
 use crate::results::Results;
 use crate::statistics::{CONFIDENCE, Estimate, Ratio, Spread};
 use crate::{Metric, RunResult, Status};
-use bddtrace_results::Standing;
+use bddtrace_results::{BackendEntry, Definition, Standing};
 
 /// The runs of one trace on one backend.
 #[derive(Clone, Debug)]
@@ -21,6 +21,7 @@ pub struct Cell<'a> {
     pub check: Option<&'a RunResult>,
     /// The measured runs that have been made, in order, however they ended.
     pub runs: Vec<&'a RunResult>,
+    backend: &'a BackendEntry,
 }
 
 impl<'a> Cell<'a> {
@@ -32,6 +33,7 @@ impl<'a> Cell<'a> {
             reason,
             check: results.checked(trace, backend),
             runs: results.measured(trace, backend),
+backend: &results.plan().backends[backend],
         };
         standings.map(cell).collect()
     }
@@ -64,9 +66,22 @@ impl<'a> Cell<'a> {
         measured.map(|profile| (profile, false)).or_else(checked)
     }
 
-    /// A metric here over the same in `base`, if both count. Runs that were `interleaved` are
-    /// taken in pairs, which cancels drift.
+    /// How its backend counts a metric.
+    pub(crate) fn definition(&self, metric: Metric) -> Definition {
+        self.backend.definition(metric)
+    }
+
+    pub(crate) fn counts_like(&self, other: &Self, metric: Metric) -> bool {
+        self.definition(metric) == other.definition(metric)
+    }
+
+    /// A metric here over the same in `base`, if both count and their backends define it alike. Runs
+    /// that were `interleaved` are taken in pairs, which cancels drift.
     pub fn ratio(&self, base: &Self, metric: Metric, interleaved: bool) -> Option<Ratio> {
+        self.quotient(base, metric, interleaved).filter(|_| self.counts_like(base, metric))
+    }
+
+    fn quotient(&self, base: &Self, metric: Metric, interleaved: bool) -> Option<Ratio> {
         if !(self.standing.counts() && base.standing.counts()) {
             return None;
         }
@@ -97,6 +112,11 @@ impl<'a> Cell<'a> {
         if !self.standing.counts() {
             return Err(self.standing.name());
         }
+        self.range(metric)
+    }
+
+    /// The same, whatever the standing.
+    pub(crate) fn range(&self, metric: Metric) -> Datum {
         let spread = self.spread(metric).ok_or(UNKNOWN)?;
         let several = spread.samples > 1;
         Ok(Estimate {
@@ -108,9 +128,15 @@ impl<'a> Cell<'a> {
 
     /// A metric over the same in a baseline of the same run, with its confidence interval.
     pub(crate) fn datum_over(&self, base: &Self, metric: Metric) -> Datum {
+        let datum = self.datum_across(base, metric)?;
+        self.counts_like(base, metric).then_some(datum).ok_or("defined otherwise")
+    }
+
+    /// The same even if the definitions differ, for a caller that says so.
+    pub(crate) fn datum_across(&self, base: &Self, metric: Metric) -> Datum {
         self.datum(metric)?;
         base.datum(metric).map_err(|_| "no baseline")?;
-        let ratio = self.ratio(base, metric, true).ok_or("zero")?;
+        let ratio = self.quotient(base, metric, true).ok_or("zero")?;
         Ok(ratio.estimate(CONFIDENCE))
     }
 }

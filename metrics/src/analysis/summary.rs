@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use bddtrace_results::Standing;
+use bddtrace_results::{Definition, Standing};
 use serde::Serialize;
 
 use super::cell::Cell;
@@ -53,6 +53,8 @@ pub struct Mean {
     pub time_ratio: Option<Estimate>,
     /// The same for peak memory.
     pub memory_ratio: Option<Estimate>,
+    /// How it counts each metric that it gives and another backend gives by another definition.
+    pub definitions: BTreeMap<Metric, Definition>,
 }
 
 /// The figures of a benchmark.
@@ -87,6 +89,17 @@ impl Overview {
             let mean = Ratio::geometric_mean(&ratios.filter(|_| backend > 0)?)?;
             Some(mean.estimate(CONFIDENCE))
         };
+        let mut definitions = vec![BTreeMap::new(); plan.backends.len()];
+        for metric in Metric::all() {
+            let gives = |&at: &usize| cells.iter().any(|row| row[at].datum(metric).is_ok());
+            let givers = (0..plan.backends.len()).filter(gives);
+            let ways = Vec::from_iter(givers.map(|at| (at, plan.backends[at].definition(metric))));
+            if ways.iter().any(|way| way.1 != ways[0].1) {
+                for (at, way) in ways {
+                    definitions[at].insert(metric, way);
+                }
+            }
+        }
         let named = || plan.traces.iter().zip(&cells);
         Self {
             rows: named()
@@ -96,12 +109,13 @@ impl Overview {
                 .filter(|(_, row)| is_common(row))
                 .map(|(trace, _)| trace.name.clone())
                 .collect(),
-            means: (plan.backends.iter().enumerate())
-                .map(|(at, backend)| Mean {
+            means: (plan.backends.iter().zip(definitions).enumerate())
+                .map(|(at, (backend, definitions))| Mean {
                     backend: backend.name.clone(),
                     finished: finished[at],
                     time_ratio: mean(at, Metric::TIME),
                     memory_ratio: mean(at, Metric::MEMORY),
+definitions,
                 })
                 .collect(),
         }

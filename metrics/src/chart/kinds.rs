@@ -16,6 +16,7 @@ use crate::profile::{Interval, Profile};
 use crate::results::Results;
 use crate::statistics::{CONFIDENCE, Estimate, Ratio};
 use crate::summary::Cell;
+use crate::definitions;
 use crate::{Measure, Metric};
 
 const RANGES: &str = "Error bars reach from the least to the greatest run.";
@@ -88,18 +89,23 @@ type Made = Result<(String, Body), ChartError>;
 impl Chart {
     /// A chart of some results. Only verified or unchecked runs give figures.
     pub fn of(kind: Kind, results: &Results, selection: &Selection) -> Result<Self, ChartError> {
-        let view = View::new(results, selection)?;
+        let mut view = View::new(results, selection)?;
+        let shows_metric = !matches!(kind, Kind::Split | Kind::Nodes);
+        let unlike = shows_metric.then(|| view.keep_alike()).flatten();
         let compares = matches!(kind, Kind::Bars | Kind::Scatter | Kind::Profile);
         require(
             !compares || view.backends.len() > 1,
-            "this chart needs two backends",
+            match &unlike {
+    Some(note) => format!("this chart needs two backends that count alike. {note}"),
+    None => "this chart needs two backends".into(),
+},
         )?;
         let mut cells = view.cells.iter().flatten();
         require(
             cells.any(|cell| cell.datum(view.metric).is_ok()),
             format!("no run that counts has {}", view.metric),
         )?;
-        let (caption, body) = match kind {
+        let (mut caption, body) = match kind {
             Kind::Bars => bars(&view),
             Kind::Scatter => scatter(&view),
             Kind::Cactus => cactus(&view),
@@ -110,6 +116,7 @@ impl Chart {
             Kind::Heat => heat(&view),
         }?;
         body.check_size()?;
+caption.extend(unlike.map(|note| format!(" {note} Only the first are shown.")));
         Ok(Self::new(kind.name(), caption, body))
     }
 }
@@ -404,13 +411,21 @@ fn nodes(view: &View<'_>) -> Made {
         true => " It is taken from the checked run, whose checks disturb its times.",
         false => "",
     };
+    let unlike = [(Counter::HeldNodes, "held"), (Counter::LiveNodes, "live")].map(|(counter, word)| {
+        let is_drawn = |name: &String| curves.iter().any(|curve| curve.name == format!("{name}: {word}"));
+        let drawn = view.backends.iter().zip(&view.cells[0]).filter(|(name, _)| is_drawn(name));
+        let ways = Vec::from_iter(drawn.map(|(name, cell)| (&**name, cell.definition(counter.into()))));
+        let note = || definitions::differing(counter.into(), ways.iter().map(|(name, way)| (*name, way)));
+        ways.iter().any(|way| way.1 != ways[0].1).then(note)
+    });
+    let notes = String::from_iter(unlike.iter().flatten().map(|note| format!(" {note}")));
     let caption = format!(
-        "The nodes after each operation of {trace}, in each backend's own representation. Held \
-         nodes include dead ones.{source}"
+        "The nodes after each operation of {trace}. Held nodes include dead ones.{notes}{source}"
     );
+    let title = if notes.is_empty() { "nodes" } else { "nodes (the definitions differ)" };
     let curves = Curves {
         x: Axis::new(format!("replay time (s) on {trace}"), Scale::Linear),
-        y: Axis::new("nodes", Scale::Linear),
+        y: Axis::new(title, Scale::Linear),
         join: Join::Line,
         curves,
     };

@@ -5,6 +5,7 @@ use crate::Metric;
 use crate::analysis::grid::{Axis, Grid, Scale, UNKNOWN};
 use crate::results::Results;
 use crate::summary::{Cell, Standing};
+use crate::definitions;
 
 /// The words for a figure that is missing although no run failed.
 pub const ABSENT: [&str; 2] = [UNKNOWN, Standing::Missing.name()];
@@ -83,6 +84,31 @@ impl<'a> View<'a> {
             specs: (backends.iter().map(|&at| plan.backends[at].spec.clone())).collect(),
             cells: traces.iter().map(row).collect(),
         })
+    }
+
+    /// Leaves out the backends that count the metric otherwise than the first that gives it, and
+    /// says so if there are any.
+    pub fn keep_alike(&mut self) -> Option<String> {
+        let way = |at: usize| {
+            let cell = (self.cells.iter().map(|row| &row[at])).find(|cell| cell.datum(self.metric).is_ok())?;
+            Some(cell.definition(self.metric))
+        };
+        let ways = Vec::from_iter((0..self.backends.len()).map(way));
+        let first = ways.iter().flatten().next()?;
+        let keeps = Vec::from_iter(ways.iter().map(|way| way.as_ref().is_none_or(|way| way == first)));
+        if !keeps.contains(&false) {
+            return None;
+        }
+        let named = self.backends.iter().zip(&ways);
+        let note = definitions::differing(self.metric, named.filter_map(|(name, way)| Some((&**name, way.as_ref()?))));
+        fn keep<T>(items: &mut Vec<T>, keeps: &[bool]) {
+            let mut keeps = keeps.iter();
+            items.retain(|_| keeps.next() == Some(&true));
+        }
+        keep(&mut self.backends, &keeps);
+        keep(&mut self.specs, &keeps);
+        self.cells.iter_mut().for_each(|row| keep(row, &keeps));
+        Some(note)
     }
 
     /// The metric on each trace and backend.

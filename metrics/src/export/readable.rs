@@ -11,6 +11,7 @@ use crate::numbers::{UNKNOWN, figure, grouped, ratio};
 use crate::profile::{Cost, Total};
 use crate::statistics::Spread;
 use crate::summary::{Row, Summary};
+use crate::definitions;
 use crate::{Metric, RunResult};
 
 fn median(metric: Metric, spread: Option<Spread>) -> String {
@@ -200,8 +201,7 @@ pub fn summary_page(summary: &Summary, columns: &[Metric]) -> Page {
         page.table(means);
     }
     fidelity_table(&mut page, &summary.fidelity);
-    let legend = "Figures are medians, spread is the median absolute deviation, and intervals are 95%. \
-                  Nodes are in each backend's own representation.";
+    let legend = "Figures are medians, spread is the median absolute deviation, and intervals are 95%.";
     let trouble = |row: &Row| {
         Some(format!(
             "{} on {}: {}",
@@ -210,7 +210,12 @@ pub fn summary_page(summary: &Summary, columns: &[Metric]) -> Page {
             row.reason.as_ref()?
         ))
     };
-    let notes = std::iter::once(legend.to_owned()).chain(summary.notes.iter().cloned());
+    let unlike = columns.iter().filter_map(|metric| {
+        let ways = summary.means.iter().filter_map(|mean| Some((&*mean.backend, mean.definitions.get(metric)?)));
+        let ways = Vec::from_iter(ways);
+        (!ways.is_empty()).then(|| definitions::differing(*metric, ways))
+    });
+    let notes = std::iter::once(legend.to_owned()).chain(unlike).chain(summary.notes.iter().cloned());
     page.list(notes.chain(summary.rows.iter().filter_map(trouble)));
     page
 }

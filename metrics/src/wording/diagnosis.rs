@@ -107,11 +107,15 @@ fn against(pair: Pair<'_>, metric: impl Into<Metric>) -> String {
     pair.medians(metric).map(text).join(" against ")
 }
 
-/// Who lacks a counter.
+/// Why a counter cannot be compared.
 fn lacking(pair: Pair<'_>, counter: Counter) -> String {
     let metric = Metric::from(counter);
     match pair.medians(metric) {
         [None, None] => format!("neither reports {metric}"),
+        [Some(_), Some(_)] => {
+            let ways = pair.cells.map(|cell| cell.definition(metric).to_string());
+            format!("the definitions of {metric} differ ({})", ways.join(", against "))
+        }
         [worse, _] => format!(
             "{} does not report {metric}",
             pair.names[usize::from(worse.is_some())]

@@ -7,6 +7,7 @@ use crate::SCHEMA;
 use crate::analysis::grid::Grid;
 use crate::analysis::study::{Figures, Plot, Remark, Shape, Study, Verdict};
 use crate::chart::{Body, Chart};
+use crate::definitions;
 use crate::numbers::rounded;
 use crate::results::Results;
 use crate::statistics::Spread;
@@ -134,6 +135,11 @@ fn remark(remark: &Remark) -> String {
             };
             format!("Hypothesis {number} {word}. {subject}: {figures}.")
         }
+        Remark::Definitions(metric, ways) => definitions::differing(*metric, ways.iter().map(|(arm, way)| (&**arm, way))),
+        Remark::NeverFailed(backend, traces) => format!(
+            "{backend} did not fail with any budget on {traces} of the traces. A run may take 32 MiB \
+             beyond its budget, so judge it there by its peak memory."
+        ),
         Remark::Gaps {
             all,
             unfinished,

@@ -1,9 +1,11 @@
 //! Tests of results and their statistics, on benchmarks timed by a fake clock.
 
+mod definitions;
 mod diagnosis;
 mod folder;
 mod formats;
 mod gate;
+mod memory;
 
 use bddtrace_ddi::Counter;
 use bddtrace_metrics::results::{BackendEntry, Machine, Plan, Results, RunId, Sample, TraceEntry};

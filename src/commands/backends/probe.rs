@@ -44,8 +44,7 @@ pub fn table() -> String {
     let mut text = String::from(
         "\n## Which backend gives which\n\n\
          Each backend that was available when this page was written, at its default settings. *profile*\n\
-         means only with `--profile`. A plug-in gives what it chooses. `min_sub_operations` comes from\n\
-         `dfs` or `bfs` with `cache=complete,gc=off`.\n\n| Counter |",
+         means only with `--profile`. A plug-in gives what it chooses.\n\n| Counter |",
     );
     text.extend(probes.iter().map(|Probe(name, _)| format!(" `{name}` |")));
     let _ = writeln!(text, "\n|---|{}", "---|".repeat(probes.len()));

@@ -1,6 +1,6 @@
 //! The judgement of one difference.
 
-use bddtrace_results::Standing;
+use bddtrace_results::{Definition, Standing};
 use serde::{Serialize, Serializer};
 
 use crate::Metric;
@@ -77,6 +77,8 @@ pub enum Reason {
     /// The standings of the base and of the new side, and the reason for the latter.
     Standings([Standing; 2], Option<String>),
     OneSided,
+    /// The sides count the metric in these ways.
+    Definitions([Definition; 2]),
     Zeros,
     TooFew,
     TooSmall,

@@ -135,6 +135,10 @@ fn judge_metric(
         (Some(base), Some(new)) => (base, new),
         _ => return Some(finding.because(Verdict::Inconclusive, Reason::OneSided)),
     };
+    if !cells[0].counts_like(cells[1], metric) {
+        let ways = cells.map(|cell| cell.definition(metric));
+        return Some(finding.because(Verdict::Inconclusive, Reason::Definitions(ways)));
+    }
     let by_size = |ratio: f64| {
         let cost = if metric.is_higher_better() {
             ratio.recip()

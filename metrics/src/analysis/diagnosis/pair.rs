@@ -16,10 +16,11 @@ impl<'a> Pair<'a> {
         self.cells.map(|cell| Some(cell.spread(metric)?.median))
     }
 
-    /// A metric's medians, if both sides have it.
+    /// A metric's medians, if both sides have it and count it in the same way.
     pub fn both(self, metric: impl Into<Metric>) -> Option<[f64; 2]> {
+        let metric = metric.into();
         let [worse, better] = self.medians(metric);
-        Some([worse?, better?])
+        Some([worse?, better?]).filter(|_| self.cells[0].counts_like(self.cells[1], metric))
     }
 
     /// Whether the worse side has at least `factor` times as much of a metric, and some.

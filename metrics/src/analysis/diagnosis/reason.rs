@@ -70,7 +70,7 @@ pub enum Reason {
     Held(Option<Counter>),
     /// More of this, which takes memory.
     More(Counter),
-    /// Nothing explains the memory, and these counters are missing.
+    /// Nothing explains the memory, and these counters are missing or unlike.
     Unexplained(Vec<Counter>),
 }
 

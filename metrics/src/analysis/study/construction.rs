@@ -84,7 +84,7 @@ pub const COMPLETE_VS_ITE: Study = Study {
     },
     conclude: |data| {
         let times = ["NAND", "complete"].map(|arm| data.ratio(arm, "ITE", Metric::TIME));
-        let nodes = data.ratio("complete", "ITE", Counter::PeakNodes);
+        let (nodes, unlike) = data.across("complete", "ITE", Counter::PeakNodes);
         let [nand, complete] = &times;
         Observations {
             verdict: Verdict::of(&[is_below_one(complete)]),
@@ -92,6 +92,7 @@ pub const COMPLETE_VS_ITE: Study = Study {
                 complete.remark("Time of complete BDDs, over ITE"),
                 nand.remark("Time of reduced BDDs with NAND, over ITE"),
                 nodes.remark("Nodes of complete BDDs, over ITE"),
+unlike,
             ],
             plots: vec![data.bars("time", "replay time relative to ITE", Scale::Ratio, &times)],
             table: data.table(&[
@@ -119,18 +120,17 @@ pub const MORE_VS_ITE: Study = Study {
             .collect()
     },
     conclude: |data| {
-        let nodes = Counter::PeakAdditionalNodes;
+        let (nodes, unlike) = data.across("MORE, counted", "ITE, counted", Counter::PeakAdditionalNodes);
         let columns = [
             data.ratio("MORE", "ITE", Metric::TIME).named("time"),
-            data.ratio("MORE, counted", "ITE, counted", nodes)
-                .named("additional nodes"),
+            nodes.named("additional nodes"),
             data.ratio("MORE", "ITE", Metric::MEMORY)
                 .named("peak memory"),
         ];
         let remark = |column: &Column| column.remark(&format!("MORE over ITE, in {}", column.name));
         Observations {
             verdict: Verdict::of(&[is_below_one(&columns[0]), is_below_one(&columns[1])]),
-            remarks: columns.iter().map(remark).collect(),
+            remarks: columns.iter().map(remark).chain([unlike]).collect(),
             plots: vec![data.bars("more", "ratio of MORE to ITE", Scale::Ratio, &columns)],
             table: data.table(&columns),
         }

@@ -121,6 +121,16 @@ impl<'a> Data<'a> {
         })
     }
 
+    /// The same for arms that define the metric differently, where that difference is the subject of
+    /// the study. The remark says so.
+    pub fn across(&self, arm: &str, base: &str, metric: impl Into<Metric>) -> (Column, Remark) {
+        let metric = metric.into();
+        let column = self.column(arm, |row| row[self.arm(arm)?].datum_across(&row[self.arm(base)?], metric));
+        let arms = [arm, base].map(|name| self.arm(name).map(|at| &self.plan.backends[at]));
+        let ways = arms.iter().flatten().map(|arm| (arm.name.clone(), arm.definition(metric)));
+        (column, Remark::Definitions(metric, ways.collect()))
+    }
+
     /// For each trace, whether this arm reordered or did not finish.
     pub fn reorders(&self, arm: &str) -> Vec<bool> {
         let counts = self.value(arm, Counter::Reorderings).figures.into_iter();

@@ -54,6 +54,8 @@ pub enum Evidence {
     Survival,
     /// Exact counts on traces named `NETLIST:SCHEDULE`.
     Schedules,
+    /// Times of any backends, each with every one of its [`budgets`](crate::study::budgets).
+    Budgets,
 }
 
 /// A published experiment.

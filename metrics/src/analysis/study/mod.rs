@@ -4,11 +4,13 @@ mod construction;
 mod data;
 mod experiment;
 mod initial_order;
+mod memory;
 mod observation;
 mod thesis;
 
 use data::Data;
 pub use experiment::{Arm, Evidence, Study};
+pub use memory::budgets;
 pub use observation::{Figures, Observations, Plot, Remark, Shape, Verdict};
 
 use crate::results::Results;
@@ -28,6 +30,7 @@ impl Study {
         construction::COMPLETE_VS_ITE,
         construction::MORE_VS_ITE,
         construction::SCHEDULES,
+memory::STUDY,
     ];
 
     /// The study of this name.

@@ -1,7 +1,9 @@
 //! What a study's results show.
 
+use bddtrace_results::Definition;
 use serde::Serialize;
 
+use crate::Metric;
 use crate::analysis::grid::Grid;
 use crate::statistics::Spread;
 
@@ -53,6 +55,10 @@ pub enum Remark {
     Parts(String, Vec<(&'static str, Option<Spread>)>),
     /// A numbered hypothesis, whether it holds, and the quantity that decides it.
     Hypothesis(u32, Option<bool>, String, Figures),
+    /// A ratio joins arms that count this metric in these ways.
+    Definitions(Metric, Vec<(String, Definition)>),
+    /// A backend finished so many traces with the least budget that was tried.
+    NeverFailed(String, usize),
     /// Results that enter no ratio.
     Gaps {
         all: usize,

@@ -147,10 +147,10 @@ pub const COMPLEMENT_EDGES: Study = Study {
     conclude: |data| {
         /// A ratio from here on is an effect.
         const EFFECT: f64 = 1.25;
+let (nodes, unlike) = data.across("without", "with", Counter::PeakLiveNodes);
         let columns = [
             data.ratio("without", "with", WORK).named("sub-operations"),
-            data.ratio("without", "with", Counter::PeakLiveNodes)
-                .named("peak live nodes"),
+            nodes.named("peak live nodes"),
         ];
         let [work, nodes] = columns.each_ref().map(|column| data.contrast(column));
         let title = "ratio without complement edges to with them";
@@ -163,6 +163,7 @@ pub const COMPLEMENT_EDGES: Study = Study {
             remarks: vec![
                 work.remark("Sub-operations without complement edges, over those with"),
                 nodes.remark("The same for peak live nodes"),
+unlike,
             ],
             plots: vec![data.bars("complement-edges", title, Scale::Ratio, &columns)],
             table: data.table(&columns),
