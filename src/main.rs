@@ -1,8 +1,10 @@
 //! The `bddtrace` command.
 
+mod collision;
 mod commands;
 mod console;
 mod failure;
+mod mappings;
 mod output;
 mod registry;
 mod values;
@@ -10,12 +12,18 @@ mod values;
 use std::io::Write;
 use std::process::ExitCode;
 
-use clap::Parser;
+use clap::{CommandFactory, FromArgMatches};
+
+use commands::Cli;
 
 fn main() -> ExitCode {
-    commands::Cli::parse().run().unwrap_or_else(|failure| {
-        // With standard error closed there is no one left to tell.
-        let _ = writeln!(std::io::stderr(), "bddtrace: {}", failure.message);
-        failure.exit.into()
-    })
+    let line = Cli::command().get_matches();
+    let cli = Cli::from_arg_matches(&line).unwrap_or_else(|error| error.exit());
+    collision::check(&line)
+        .and_then(|()| cli.run())
+        .unwrap_or_else(|failure| {
+            // With standard error closed there is no one left to tell.
+            let _ = writeln!(std::io::stderr(), "bddtrace: {}", failure.message);
+            failure.exit.into()
+        })
 }

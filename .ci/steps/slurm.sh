@@ -34,6 +34,7 @@ SlurmdLogFile=$slurm_dir/slurmd.log
 NodeName=localhost NodeAddr=127.0.0.1 CPUs=2 RealMemory=4096
 PartitionName=main Nodes=localhost Default=YES
 PartitionName=other Nodes=localhost
+PartitionName=brief Nodes=localhost MaxTime=1
 CONF
 
 stop_slurm() {

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use std::str::FromStr;
 
 use bddtrace_ddi::{Config, ReorderMethod, Spec, Var};
-use bddtrace_results::RunResult;
+use bddtrace_results::{InstructionCounter, RunResult};
 use bddtrace_traces::Dialect;
 
 /// One replay.
@@ -34,6 +34,8 @@ pub struct Job {
     pub order: Option<Vec<Var>>,
     /// Whether the result gives the final order.
     pub report_order: bool,
+    /// What counts the instructions of the timed region, if anything. Valgrind needs an isolated run.
+    pub instructions: Option<InstructionCounter>,
 }
 
 impl Job {
@@ -51,6 +53,7 @@ impl Job {
             reorder: None,
             order: None,
             report_order: false,
+            instructions: None,
         }
     }
 

@@ -34,6 +34,8 @@ measures! {
     MinorPageFaults "minor_page_faults" Count "Page faults of the child process that needed no disk access.";
     MajorPageFaults "major_page_faults" Count "Page faults of the child process that read from disk.";
     PageFaultsPerSecond "page_faults_per_second" Ratio "Page faults of both kinds over the child's wall-clock time.";
+    HugePageBytes "huge_page_bytes" Bytes "Resident memory of the child process that lay in huge pages when the replay ended.";
+    Instructions "instructions" Count "Instructions that all threads executed in user code of the timed region. It needs `--instructions`.";
     HardwareCacheMisses "hardware_cache_misses" Count "The processor's cache misses, as the kernel defines them, in user code of the timed region. It needs `--profile` and a kernel that offers the counter.";
     TlbMisses "tlb_misses" Count "Reads that missed the data TLB, under the same conditions.";
     Operations "operations" Count "Operations of the trace that were carried out, without releases and annotations.";
@@ -115,6 +117,7 @@ impl Metric {
             Self::Measure(measure) => matches!(
                 measure,
                 Measure::Operations
+                    | Measure::Instructions
                     | Measure::CacheHitRate
                     | Measure::DeathRate
                     | Measure::RebirthRate

@@ -16,11 +16,13 @@
 
 mod catalogue;
 mod definition;
+mod environment;
 mod error;
 pub mod export;
 mod folder;
 mod invariant;
 mod journal;
+mod mixture;
 mod plan;
 pub mod profile;
 mod reference;
@@ -31,10 +33,12 @@ mod values;
 
 pub use catalogue::{Measure, Metric, UnknownMetric};
 pub use definition::Definition;
+pub use environment::{Environment, InstructionCounter};
 pub use error::ResultsError;
 pub use folder::{Folder, LATEST, merge};
 pub use invariant::Invariant;
 pub use journal::Journal;
+pub use mixture::Mixture;
 pub use plan::{BackendEntry, Conditions, Plan, Round, RunId, TraceEntry};
 pub use reference::reference_page;
 pub use run::{Checks, FailedCheck, Output, RunResult, SCHEMA, Status};

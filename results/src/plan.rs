@@ -1,13 +1,13 @@
 //! What a benchmark runs, in which order, and with what provenance.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 use std::fmt;
 use std::path::PathBuf;
 
 use bddtrace_ddi::{Config, Counter, Settings};
 use serde::{Deserialize, Serialize};
 
-use crate::{Measure, Metric, SCHEMA};
+use crate::{InstructionCounter, Measure, Metric, SCHEMA};
 
 /// A trace of a plan.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
@@ -46,6 +46,9 @@ pub struct BackendEntry {
     pub settings: Settings,
     /// The SHA-256 of the shared library that it loads, if it names one.
     pub library_sha256: Option<String>,
+    /// The SHA-256 of each shared library that opening it loads, however it was found.
+    #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
+    pub libraries: BTreeMap<PathBuf, String>,
     /// The program whose child processes run it.
     pub program: PathBuf,
     /// The SHA-256 of that program.
@@ -53,6 +56,17 @@ pub struct BackendEntry {
 }
 
 impl BackendEntry {
+    /// All that tells one build from another, wherever its files are.
+    fn build(&self) -> impl PartialEq {
+        let libraries = BTreeSet::from_iter(self.libraries.values());
+        (
+            &self.version,
+            &self.program_sha256,
+            &self.library_sha256,
+            libraries,
+        )
+    }
+
     /// The threads that it says it uses.
     pub fn threads(&self) -> usize {
         crate::run::threads(&self.settings)
@@ -75,6 +89,9 @@ pub struct Conditions {
     pub jobs: usize,
     /// The processors that runs are pinned to, shared out among the jobs. Empty for any.
     pub pin: Vec<usize>,
+    /// What counts the instructions of each measured run, if anything does.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub instructions: Option<InstructionCounter>,
 }
 
 impl Default for Conditions {
@@ -86,6 +103,7 @@ impl Default for Conditions {
             warmup: 0,
             jobs: 1,
             pin: Vec::new(),
+            instructions: None,
         }
     }
 }
@@ -241,6 +259,9 @@ impl Plan {
             Counter::GcSeconds.into(),
             Counter::PeakNodes.into(),
         ];
+        if self.conditions.instructions.is_some() {
+            metrics.insert(1, Measure::Instructions.into());
+        }
         if self.conditions.profile || self.backends.iter().any(|backend| backend.profile) {
             metrics.push(Counter::PeakLiveNodes.into());
         }
@@ -294,7 +315,7 @@ impl Plan {
             }
         }
         for (a, b) in self.backends.iter().zip(&other.backends) {
-            if a.program_sha256 != b.program_sha256 || a.library_sha256 != b.library_sha256 {
+            if a.build() != b.build() {
                 return Some(format!("the build of {} differs", a.name));
             }
             if a.settings != b.settings {

@@ -7,7 +7,7 @@ use bddtrace_ddi::{Fidelity, Settings};
 use serde::{Deserialize, Serialize};
 
 use crate::profile::Profile;
-use crate::{Metric, Metrics};
+use crate::{Environment, Metric, Metrics};
 
 /// The version of the JSON objects and of the results folder.
 pub const SCHEMA: u32 = 1;
@@ -123,6 +123,9 @@ pub struct RunResult {
     pub backend_version: Option<String>,
     /// The settings that it really used.
     pub settings: Settings,
+    /// What its process was given, if it had one of its own.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub environment: Option<Environment>,
     /// The variables declared when the replay ended, if known.
     pub variables: Option<u32>,
     /// How it ended.
@@ -169,6 +172,7 @@ impl RunResult {
             backend: backend.into(),
             backend_version: None,
             settings: Settings::new(),
+            environment: None,
             variables: None,
             status: Status::Ok,
             message: None,
@@ -209,6 +213,20 @@ impl RunResult {
         let found =
             pairs.find(|(a, b)| a.comparable && b.comparable && a.fingerprint != b.fingerprint);
         found.map(|(output, _)| output.name.as_str())
+    }
+
+    /// Whether another run should give the same counts. Racing threads rule that out, and so do
+    /// addresses that vary, if the package hashes them. A profile allocates by the clock.
+    pub fn is_repeatable(&self) -> bool {
+        const HASH_INDICES: [&str; 9] = [
+            "dfs", "bfs", "parallel", "complete", "more", "oxidd", "buddy", "libbdd", "sylvan",
+        ];
+        let package = self.backend.split(':').next().unwrap_or_default();
+        let is_steady = match &self.environment {
+            Some(given) => given.fixed_addresses && self.profile.is_none(),
+            None => package != "cudd",
+        };
+        self.threads() == 1 && (is_steady || HASH_INDICES.contains(&package))
     }
 
     /// The threads that the backend says it used.

@@ -60,6 +60,9 @@ pub struct Args {
     /// Keep the costly counters too: live nodes, deaths and rebirths.
     #[arg(long)]
     profile: bool,
+    /// Count the instructions of each measured run, with the processor's counter or else Valgrind.
+    #[arg(long)]
+    instructions: bool,
     /// Reorder in place of the trace: METHOD (such as sift), METHOD@checkpoints, METHOD@once, METHOD@end or none.
     #[arg(long, value_name = "HOW")]
     reorder: Option<Reordering>,
@@ -125,6 +128,7 @@ impl Args {
         options.memory = self.memory;
         options.check = self.no_check.then_some(false);
         options.profile = self.profile.then_some(true);
+        options.instructions = self.instructions.then_some(true);
         options.reorder = self.reorder;
         options.jobs = self.jobs;
         options.pin = self.pin.clone().map(|processors| processors.0);

@@ -5,6 +5,7 @@ use std::path::PathBuf;
 use bddtrace_results::{self as results, Results};
 
 use super::bench::presentation::Presentation;
+use super::bench::site::warn_of_mixtures;
 use crate::console::{bad_input, tell};
 use crate::failure::Outcome;
 
@@ -31,5 +32,6 @@ pub fn run(args: Args) -> Outcome {
     if let missing @ 1.. = merged.missing().len() {
         tell(format!("{missing} planned runs are missing"));
     }
+    warn_of_mixtures(&merged);
     args.presentation.show(&merged)
 }

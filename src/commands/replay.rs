@@ -8,7 +8,7 @@ use std::time::Duration;
 
 use bddtrace_ddi::Spec;
 use bddtrace_metrics::{RunResult, export, fidelity};
-use bddtrace_player::isolate::Isolation;
+use bddtrace_player::isolate::{Isolation, instruction_counter};
 use bddtrace_player::{Job, Reordering};
 use bddtrace_traces::Dialect;
 use bddtrace_workloads::Schedule;
@@ -34,6 +34,9 @@ pub struct Args {
     /// Keep the costly counters too, and say where the time went.
     #[arg(long)]
     profile: bool,
+    /// Count the instructions of the timed region, with the processor's counter or else Valgrind.
+    #[arg(long)]
+    instructions: bool,
     /// Profile, and write the course of the replay as Chrome trace events, which Perfetto opens.
     #[arg(long, value_name = "FILE")]
     trace_events: Option<PathBuf>,
@@ -63,6 +66,11 @@ pub fn run(args: Args) -> Outcome {
     job.dialect = args.exists;
     job.check = args.check;
     job.profile = args.profile || args.trace_events.is_some();
+    job.instructions = args
+        .instructions
+        .then(instruction_counter)
+        .transpose()
+        .map_err(bad_input)?;
     job.memory = args.memory;
     job.reorder = args.reorder;
     let saving = args.orders.prepare(&mut job)?;

@@ -168,12 +168,6 @@ fn shrink(
 
 fn shrink_given(args: &Args, trace: &Path, reference: &Spec) -> Result<Shrunk, Failure> {
     let (path, _scratch) = trace_file(trace)?;
-    if args.out.canonicalize().is_ok_and(|out| out == path) {
-        return Err(bad_input(format!(
-            "{}: shrinking it in place would lose it",
-            trace.display()
-        )));
-    }
     let (name, backend) = (trace.display(), &args.backend);
     shrink(args, &path, name.to_string(), reference)?.ok_or_else(|| {
         bad_input(format!(

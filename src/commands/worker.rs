@@ -6,7 +6,7 @@ use bddtrace_player::isolate::Assignment;
 use bddtrace_player::suite::slurm;
 
 use crate::failure::{Exit, Failure, Outcome};
-use crate::registry;
+use crate::{mappings, registry};
 
 /// Carry out one replay for a parent bddtrace.
 #[derive(clap::Args)]
@@ -23,6 +23,10 @@ pub fn run(args: Args) -> Outcome {
     }
     let assignment = Assignment::receive()
         .map_err(|error| Failure::bad_input(format!("no assignment from a parent: {error}")))?;
+    // Our engines choose for themselves which of their mappings get huge pages.
+    if !registry::is_engine(assignment.backend()) {
+        mappings::advise_all();
+    }
     match registry::find(assignment.backend()) {
         Ok(backend) => (backend.serve)(&assignment),
         Err(unknown) => assignment.reject(unknown.message),

@@ -25,3 +25,10 @@ pub fn find(name: &str) -> Result<&'static Entry, Failure> {
             Failure::bad_input(format!("there is no backend {name:?}; choose from {known}"))
         })
 }
+
+/// Whether the backend of this name is one of our own.
+pub fn is_engine(name: &str) -> bool {
+    engines::ALL
+        .iter()
+        .any(|entry| entry.description.name == name)
+}

@@ -2,6 +2,7 @@
 
 use std::collections::BTreeSet;
 use std::fs;
+use std::os::unix::fs::PermissionsExt;
 use std::process::{Command, Stdio};
 use std::thread::sleep;
 use std::time::{Duration, Instant};
@@ -279,4 +280,87 @@ fn a_failed_run_is_named_as_in_the_summary() {
         messages.contains("q on cramped, repeat 1: node-limit"),
         "{messages}"
     );
+}
+
+#[test]
+#[ignore = "needs the Slurm of .ci/steps/slurm.sh"]
+fn slurm_tasks_that_cannot_start_or_are_too_many_or_are_requeued_all_end_and_resume() {
+    std::env::var_os("BDDTRACE_TEST_SLURM").expect("source .ci/steps/slurm.sh first");
+    let desk = Desk::new();
+    let line = format!("{SUITE} --repeat 2 --out out --slurm");
+    let (_, refusal) = desk.run(
+        2,
+        &format!("{line} --partition brief --sbatch-arg=--time=10"),
+    );
+    assert!(
+        refusal.contains("could never start (PartitionTimeLimit)"),
+        "{refusal}"
+    );
+
+    // This `sbatch` takes one task at a time. That task finishes one run, tears the next, and is requeued.
+    let sbatch = r#"#!/bin/sh
+        case "$*" in *--array=0-0*) ;; *) echo "sbatch: error: QOSMaxSubmitJobPerUserLimit" >&2; exit 1;; esac
+        for word; do case $word in */task.sh) task=$word;; esac; done
+        cat >"$task" <<'END'
+#!/bin/sh
+cd "$3" && "$1" worker --slurm-batch "$2"
+echo attempt
+[ -n "$SLURM_RESTART_COUNT" ] && exit
+{ head -n 1 "$2/0.jsonl"; printf '{"run'; } >torn && mv torn "$2/0.jsonl"
+scontrol requeue "$SLURM_JOB_ID"; sleep 60
+END
+        PATH=${PATH#*:} exec sbatch "$@"
+    "#;
+    desk.write("sbatch", sbatch);
+    fs::set_permissions(desk.path("sbatch"), PermissionsExt::from_mode(0o755)).unwrap();
+    let path = format!(
+        "{}:{}",
+        desk.0.path().display(),
+        std::env::var("PATH").unwrap()
+    );
+    let mut submitter = desk.command(&line);
+    let mut submitter = submitter
+        .env("PATH", path)
+        .stderr(Stdio::piped())
+        .spawn()
+        .unwrap();
+    // Slurm lets a requeued task wait for two minutes.
+    let hurry = "for job in $(squeue -h -o '%A %r' -p main | awk '/BeginTime/ { print $1 }'); \
+                 do scontrol update job=$job StartTime=now; done";
+    wait_until(|| {
+        Command::new("sh").args(["-c", hurry]).status().unwrap();
+        sleep(Duration::from_millis(100));
+        submitter.try_wait().unwrap().is_some()
+    });
+    let output = submitter.wait_with_output().unwrap();
+    let progress = String::from_utf8_lossy(&output.stderr);
+    assert!(
+        output.status.success() && progress.contains("6 runs in 1 tasks"),
+        "{progress}"
+    );
+    assert_eq!(desk.runs("out").len(), 6);
+    assert_eq!(desk.read("out/slurm/3/0.log").matches("attempt").count(), 2);
+}
+
+#[test]
+fn a_run_that_was_suspended_is_made_again() {
+    let desk = Desk::new();
+    // After the probe, the first child stops its parent for longer than the time limit, as pre-emption does.
+    let worker = format!(
+        "#!/bin/sh\necho >>starts\n\
+         [ $(wc -l <starts) = 2 ] && {{ sleep 0.2; kill -STOP $PPID; sleep 4; kill -CONT $PPID; sleep 0.2; }}\n\
+         exec '{BDDTRACE}' \"$@\"\n"
+    );
+    desk.write("worker", worker);
+    fs::set_permissions(desk.path("worker"), PermissionsExt::from_mode(0o755)).unwrap();
+    desk.write(
+        "suite.toml",
+        "[[backend]]\nspec = \"dfs\"\nprogram = \"./worker\"\n",
+    );
+    desk.run(
+        0,
+        "bench small.trace suite.toml --repeat 1 --no-check --timeout 3 --out out",
+    );
+    assert_eq!(desk.runs("out").len(), 1);
+    assert!(desk.read("starts").len() >= 3);
 }

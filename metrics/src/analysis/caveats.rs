@@ -16,7 +16,8 @@ pub enum Caveat {
     Profiled,
     SomeProfiled,
     Unchecked,
-    MachinesDiffer,
+    /// No backend could have huge pages.
+    SmallPages,
 }
 
 /// What one backend did not do as it was asked, over all traces.
@@ -35,6 +36,13 @@ pub fn caveats(overview: &Overview, results: &Results) -> Vec<Caveat> {
     let (pin, jobs) = (conditions.pin.len(), conditions.jobs);
     let cramped = pin > 0 && threads.last().is_some_and(|&most| most > pin / jobs.max(1));
     let some_profiled = plan.backends.iter().any(|backend| backend.profile);
+    let mut environments = results
+        .samples()
+        .iter()
+        .flat_map(|s| &s.result.environment)
+        .peekable();
+    let has_small_pages =
+        environments.peek().is_some() && environments.all(|given| !given.huge_pages);
     let all = [
         (threads.len() > 1, Caveat::ThreadsDiffer),
         (cramped, Caveat::Cramped),
@@ -46,7 +54,7 @@ pub fn caveats(overview: &Overview, results: &Results) -> Vec<Caveat> {
         (conditions.profile, Caveat::Profiled),
         (!conditions.profile && some_profiled, Caveat::SomeProfiled),
         (!plan.check, Caveat::Unchecked),
-        (results.hardware().len() > 1, Caveat::MachinesDiffer),
+        (has_small_pages, Caveat::SmallPages),
     ];
     let raised = all.into_iter().filter(|&(holds, _)| holds);
     raised.map(|(_, caveat)| caveat).collect()

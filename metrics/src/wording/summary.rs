@@ -44,6 +44,7 @@ impl Summary {
         }
         notes.extend(by_backend(&shortfalls(&overview, results)));
         notes.extend(caveats(&overview, results).into_iter().map(sentence));
+        notes.extend(results.mixtures().iter().map(ToString::to_string));
         let baseline = plan.backends.first().map(|backend| backend.name.clone());
         Self {
             schema: SCHEMA,
@@ -69,7 +70,7 @@ fn sentence(caveat: Caveat) -> String {
         Caveat::Profiled => "The times include the cost of --profile.",
         Caveat::SomeProfiled => "The times of some backends include the cost of --profile.",
         Caveat::Unchecked => "Outputs were neither checked nor compared between backends.",
-        Caveat::MachinesDiffer => "The samples come from different kinds of machine.",
+        Caveat::SmallPages => "No backend had huge pages.",
     }
     .into()
 }

@@ -1,16 +1,19 @@
 //! The child's side of an isolated replay.
 
+use std::collections::BTreeSet;
 use std::fmt::Display;
 use std::fs::File;
-use std::io::{self, BufRead, BufReader, Lines};
+use std::io::{self, BufRead, BufReader, BufWriter, Lines};
 use std::os::fd::AsFd;
+use std::path::PathBuf;
 use std::sync::atomic::Ordering::Relaxed;
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::{Arc, Barrier, Mutex, PoisonError};
 use std::{process, thread};
 
 use bddtrace_ddi::Open;
-use bddtrace_results::RunResult;
+use bddtrace_results::{Environment, Measure, RunResult};
 
+use super::pages;
 use super::protocol::{self, Brief, Command, Message};
 use crate::replay::{self, Control, Opener, Request};
 use crate::trace::open_trace;
@@ -21,33 +24,49 @@ use crate::{Job, ReplayError, os};
 pub struct Assignment {
     job: Job,
     has_trace: bool,
+    environment: Environment,
     link: Arc<Link>,
 }
 
 #[derive(Debug)]
 struct Link {
-    to_parent: Mutex<File>,
+    /// The buffer is made beforehand, so that reporting does not move the backend's allocations.
+    to_parent: Mutex<BufWriter<File>>,
     control: Control,
 }
 
 impl Assignment {
     /// Reads the assignment from standard input. From here on, this process dies with its parent.
+    ///
+    /// Call it first thing: to get huge pages it may start the program again.
     pub fn receive() -> io::Result<Self> {
+        let mut environment = Environment::default();
+        environment.huge_pages = pages::settle();
+        environment.fixed_addresses = os::memory::has_fixed_addresses();
         let input = File::from(io::stdin().as_fd().try_clone_to_owned()?);
         let mut lines = BufReader::new(input).lines();
         let brief: Brief = serde_json::from_str(&lines.next().transpose()?.unwrap_or_default())?;
         let assignment = Self {
             job: brief.job().map_err(io::Error::other)?,
             has_trace: brief.path.is_some(),
+            environment,
             link: Arc::new(Link {
-                to_parent: Mutex::new(os::take_stdout()?),
+                to_parent: Mutex::new(BufWriter::new(os::take_stdout()?)),
                 control: Control::default(),
             }),
         };
         // When the whole machine runs out of memory, the kernel should take this run, not the parent.
         let _ = std::fs::write("/proc/self/oom_score_adj", "1000");
         let link = Arc::clone(&assignment.link);
-        thread::Builder::new().spawn(move || link.obey(lines))?;
+        // A thread maps memory as it starts, which must not race with the backend's first mappings.
+        let started = Arc::new(Barrier::new(2));
+        let signal = Arc::clone(&started);
+        thread::Builder::new().spawn(move || {
+            drop(std::hint::black_box(Box::new(0u8)));
+            signal.wait();
+            link.obey(lines)
+        })?;
+        started.wait();
         if !brief.pin.is_empty()
             && let Err(error) = os::pin(&brief.pin)
         {
@@ -68,15 +87,27 @@ impl Assignment {
 
     fn serve_with(&self, open: Opener) -> ! {
         let (job, link) = (&self.job, &*self.link);
-        let mut interim =
-            |result: &RunResult| link.send(&Message::Interim(Box::new(result.clone())));
+        let mapped = (!self.has_trace).then(os::memory::mapped_code);
+        let finish = |outcome: &Result<RunResult, ReplayError>| -> ! {
+            match outcome {
+                Ok(result) => link.finish(result.clone(), mapped.as_ref()),
+                Err(error) => self.reject(error),
+            }
+        };
+        let mut blank = job.blank_result();
+        blank.environment = Some(self.environment.clone());
+        let mut interim = |result: &RunResult| link.send(&Message::Interim(result));
         let reader = self.has_trace.then(|| open_trace(job)).transpose();
-        let outcome = reader.and_then(|reader| {
-            replay::steered(open, job, reader, &link.control, &mut interim, &|outcome| {
-                link.finish(outcome)
-            })
-        });
-        link.finish(&outcome)
+        finish(&reader.and_then(|reader| {
+            replay::steered(
+                open,
+                (job, blank),
+                reader,
+                &link.control,
+                &mut interim,
+                &|o| finish(o),
+            )
+        }))
     }
 
     /// Tells the parent that the assignment makes no sense, and exits.
@@ -87,22 +118,29 @@ impl Assignment {
 }
 
 impl Link {
-    fn send(&self, message: &Message) {
-        let pipe = self
+    fn send(&self, message: &Message<&RunResult>) {
+        let mut pipe = self
             .to_parent
             .lock()
             .unwrap_or_else(PoisonError::into_inner);
-        protocol::send(&*pipe, message);
+        protocol::send(&mut *pipe, message);
     }
 
     /// Exits without taking the backend down, which can last as long as a replay.
-    fn finish(&self, outcome: &Result<RunResult, ReplayError>) -> ! {
-        self.send(&match outcome {
-            Ok(result) => Message::Done {
-                result: Box::new(result.clone()),
-                peak_rss: os::peak_rss(process::id()),
-            },
-            Err(error) => Message::Rejected(error.to_string()),
+    /// The result lists the code that has been loaded since `mapped`, if that is given.
+    fn finish(&self, mut result: RunResult, mapped: Option<&BTreeSet<PathBuf>>) -> ! {
+        if let (Some(before), Some(environment)) = (mapped, &mut result.environment) {
+            environment.libraries = os::memory::mapped_code()
+                .difference(before)
+                .cloned()
+                .collect();
+        }
+        if let Some(bytes) = os::proc_bytes("/proc/self/smaps_rollup", "AnonHugePages") {
+            result.metrics.set(Measure::HugePageBytes, bytes);
+        }
+        self.send(&Message::Done {
+            result: &result,
+            peak_rss: os::peak_rss(process::id()),
         });
         process::exit(0)
     }

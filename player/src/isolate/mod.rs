@@ -4,11 +4,13 @@
 //! [`Assignment::serve`]. The example `own_backend` is such a program.
 
 mod child;
+mod pages;
 mod parent;
 mod protocol;
+mod valgrind;
 mod watch;
 
 pub use child::Assignment;
-pub use parent::Isolation;
+pub use parent::{Isolation, instruction_counter};
 pub use protocol::WORKER_ARGUMENT;
 pub use watch::{IsolateError, resident_limit};

@@ -4,7 +4,7 @@ use std::ffi::OsString;
 use std::io::{self, Write};
 
 use bddtrace_ddi::Var;
-use bddtrace_results::RunResult;
+use bddtrace_results::{InstructionCounter, RunResult};
 use serde::{Deserialize, Serialize};
 
 use crate::Job;
@@ -28,6 +28,8 @@ pub struct Brief {
     reorder: Option<String>,
     order: Option<Vec<u32>>,
     report_order: bool,
+    #[serde(default)]
+    instructions: Option<InstructionCounter>,
     pub pin: Vec<usize>,
 }
 
@@ -48,6 +50,7 @@ impl Brief {
                 .as_ref()
                 .map(|order| order.iter().map(|var| var.number()).collect()),
             report_order: job.report_order,
+            instructions: job.instructions,
             pin: pin.to_vec(),
         }
     }
@@ -68,6 +71,7 @@ impl Brief {
                 .as_ref()
                 .map(|order| order.iter().copied().map(Var::new).collect()),
             report_order: self.report_order,
+            instructions: self.instructions,
         })
     }
 }
@@ -80,23 +84,19 @@ pub enum Command {
     Stop,
 }
 
-/// The child's lines.
+/// The child's lines. It sends a borrowed result, and the parent reads an owned one.
 #[derive(Debug, Serialize, Deserialize)]
-pub enum Message {
-    Progress {
-        done: u64,
-        total: Option<u64>,
-    },
-    Interim(Box<RunResult>),
-    Done {
-        result: Box<RunResult>,
-        peak_rss: Option<u64>,
-    },
+pub enum Message<R = Box<RunResult>> {
+    Progress { done: u64, total: Option<u64> },
+    Interim(R),
+    Done { result: R, peak_rss: Option<u64> },
     Rejected(String),
 }
 
 /// Sends a line. If the other side is gone, that shows in other ways.
 pub fn send(mut pipe: impl Write, value: &impl Serialize) {
-    let line = serde_json::to_string(value).map_err(io::Error::from);
-    let _ = line.and_then(|line| pipe.write_all((line + "\n").as_bytes()));
+    let written = serde_json::to_writer(&mut pipe, value).map_err(io::Error::from);
+    let _ = written
+        .and_then(|()| pipe.write_all(b"\n"))
+        .and_then(|()| pipe.flush());
 }

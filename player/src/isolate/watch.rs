@@ -1,6 +1,6 @@
 //! Watching a child: its limits, what it says, and how it ended.
 
-use std::io::{self, BufRead, BufReader, Read};
+use std::io::{self, BufRead, BufReader, BufWriter, Read};
 use std::os::unix::process::ExitStatusExt;
 use std::path::PathBuf;
 use std::process::{self, Child, ChildStdin};
@@ -25,6 +25,9 @@ const LAST_WORDS_BYTES: usize = 600;
 /// What Rust and Sylvan say before they end the process for lack of memory.
 const OUT_OF_MEMORY: [&str; 2] = ["memory allocation of", "Unique table full"];
 
+/// A gap this long between two looks means that we were stopped, as by a batch system.
+const SUSPENSION: Duration = Duration::from_secs(1);
+
 pub type Progress<'a> = Option<&'a mut dyn FnMut(u64, Option<u64>)>;
 
 /// Why a child gave no result. A crash or a limit is a result, not one of these.
@@ -34,6 +37,9 @@ pub enum IsolateError {
     /// The child found fault with the trace, the backend's name or its options.
     #[error("{0}")]
     Rejected(String),
+    /// Instructions were asked for, and nothing here can count them.
+    #[error("cannot count instructions: {0}")]
+    NoCounter(&'static str),
     /// The child could not be started or watched.
     #[error("cannot run {}: {source}", program.display())]
     System {
@@ -83,7 +89,9 @@ pub fn listen(child: &mut Child, sender: SyncSender<Heard>) -> io::Result<ChildS
 pub struct Watch {
     start: Instant,
     timeout: Option<Duration>,
-    resident_limit: u64,
+    pub resident_limit: u64,
+    /// Whether the run was stopped for a while, so that its times are not its own.
+    pub was_suspended: bool,
     /// The latest that the child has reported.
     result: RunResult,
     /// Whether that is final, or why there will be none.
@@ -101,6 +109,7 @@ impl Watch {
             timeout,
             resident_limit: resident_limit(job.memory, job.check),
             result: job.blank_result(),
+            was_suspended: false,
             answer: None,
             exceeded: None,
             own_peak: None,
@@ -117,7 +126,7 @@ impl Watch {
         mut progress: Progress<'_>,
     ) -> io::Result<()> {
         let (mut next_tick, mut next_progress, mut milestones) = (TICK, PROGRESS_TICK, 0);
-        let mut stopped_at = None;
+        let (mut stopped_at, mut last_look) = (None, Duration::ZERO);
         loop {
             match heard.recv_timeout(TICK) {
                 Ok(item) => self.hear(item, &mut progress),
@@ -125,10 +134,11 @@ impl Watch {
                 // The pipes close a moment before the child can be reaped.
                 Err(RecvTimeoutError::Disconnected) => thread::sleep(TICK / 100),
             }
+            let now = self.start.elapsed();
+            self.was_suspended |= now - std::mem::replace(&mut last_look, now) > SUSPENSION;
             if os::has_ended(child)? {
                 return Ok(());
             }
-            let now = self.start.elapsed();
             if now < next_tick {
                 continue;
             }
@@ -149,17 +159,17 @@ impl Watch {
                 stopped_at = Some(now);
                 if self.answer.is_none() {
                     self.exceeded = Some(Status::Timeout);
-                    protocol::send(commands, &Command::Stop);
+                    protocol::send(BufWriter::new(commands), &Command::Stop);
                 }
             } else if MILESTONES
                 .get(milestones)
                 .is_some_and(|&share| time.max(memory) >= share)
             {
                 milestones += 1;
-                protocol::send(commands, &Command::Report);
+                protocol::send(BufWriter::new(commands), &Command::Report);
             } else if progress.is_some() && now >= next_progress {
                 next_progress = now + PROGRESS_TICK;
-                protocol::send(commands, &Command::Progress);
+                protocol::send(BufWriter::new(commands), &Command::Progress);
             }
         }
     }

@@ -1,25 +1,64 @@
-//! The processor's own counts of cache and TLB misses, where the kernel offers them.
+//! Counts of the timed region: the processor's own where the kernel offers them, and Valgrind's.
 
 use std::io;
 
-use bddtrace_results::{Measure, RunResult};
+use bddtrace_results::{InstructionCounter, Measure, RunResult};
+
+use crate::Job;
+use crate::os::callgrind::{self, Request};
 
 /// Counters for this thread and those that it starts later, or why each is missing.
 #[derive(Default)]
-pub struct Hardware(Vec<(Measure, io::Result<system::Counter>)>);
+pub struct Hardware {
+    counters: Vec<(Measure, io::Result<system::Counter>)>,
+    /// Whether Callgrind counts this process.
+    is_simulated: bool,
+}
+
+/// Whether the processor's counter of instructions can be read here, and moves.
+pub fn counts_instructions() -> bool {
+    let count = system::open(Measure::Instructions).and_then(|mut counter| {
+        system::switch(&mut counter, true)?;
+        system::read(&mut counter)
+    });
+    count.is_ok_and(|count| count > 0)
+}
 
 impl Hardware {
-    pub fn open() -> Self {
-        Self(
-            [Measure::HardwareCacheMisses, Measure::TlbMisses]
-                .map(|measure| (measure, system::open(measure)))
-                .into(),
-        )
+    /// The counters that a job asks for.
+    pub fn open(job: &Job) -> Self {
+        let wanted = [
+            (Measure::HardwareCacheMisses, job.profile),
+            (Measure::TlbMisses, job.profile),
+            (
+                Measure::Instructions,
+                job.instructions == Some(InstructionCounter::Hardware),
+            ),
+        ];
+        let wanted = wanted.into_iter().filter(|&(_, is_wanted)| is_wanted);
+        Self {
+            counters: wanted
+                .map(|(measure, _)| (measure, system::open(measure)))
+                .collect(),
+            is_simulated: job.instructions == Some(InstructionCounter::Valgrind),
+        }
     }
 
-    /// Starts or stops counting. A counter that fails to follow is given up.
+    /// Forgets the start-up. It is called on the thread that plays, before the first switch.
+    pub fn begin(&self) {
+        if self.is_simulated {
+            // The backend's other threads go on being counted: they work only when it is called.
+            callgrind::ask(Request::Toggle);
+            callgrind::ask(Request::Zero);
+        }
+    }
+
+    /// Starts or stops counting, in turn. A counter that fails to follow is given up.
     pub fn switch(&mut self, on: bool) {
-        for (_, slot) in &mut self.0 {
+        if self.is_simulated {
+            callgrind::ask(Request::Toggle);
+        }
+        for (_, slot) in &mut self.counters {
             if let Ok(Err(error)) = slot.as_mut().map(|counter| system::switch(counter, on)) {
                 *slot = Err(error);
             }
@@ -27,7 +66,14 @@ impl Hardware {
     }
 
     pub fn report(&mut self, result: &mut RunResult) {
-        for (measure, slot) in &mut self.0 {
+        if self.is_simulated {
+            callgrind::ask(Request::Dump);
+            result.explain_null(
+                Measure::Instructions,
+                "Valgrind counts only an isolated run".into(),
+            );
+        }
+        for (measure, slot) in &mut self.counters {
             let count = match slot {
                 Ok(counter) => system::read(counter).map_err(|error| error.to_string()),
                 Err(error) => Err(format!("the kernel offers no such counter here: {error}")),
@@ -54,10 +100,10 @@ mod system {
             operation: CacheOp::READ,
             result: CacheResult::MISS,
         };
-        open_event(if measure == Measure::TlbMisses {
-            tlb.into()
-        } else {
-            Hardware::CACHE_MISSES.into()
+        open_event(match measure {
+            Measure::TlbMisses => tlb.into(),
+            Measure::Instructions => Hardware::INSTRUCTIONS.into(),
+            _ => Hardware::CACHE_MISSES.into(),
         })
     }
 
@@ -114,7 +160,10 @@ mod tests {
     #[ignore = "needs leave to call perf_event_open"]
     fn only_what_happens_while_switched_on_is_counted_on_any_later_thread() {
         let faults = system::open_event(perf_event::events::Software::PAGE_FAULTS.into());
-        let mut hardware = Hardware(vec![(Measure::TlbMisses, Ok(faults.unwrap()))]);
+        let mut hardware = Hardware::default();
+        hardware
+            .counters
+            .push((Measure::TlbMisses, Ok(faults.unwrap())));
         let mut count_after = |on| {
             hardware.switch(on);
             let touch = || std::hint::black_box(vec![1u8; 64 << 20]).len();

@@ -30,6 +30,7 @@ use crate::{Job, ReplayError};
 
 pub(crate) use control::{Control, Request};
 pub(crate) use guard::on_large_stack;
+pub(crate) use hardware::counts_instructions;
 pub(crate) use slots::{Slots, compute};
 
 type Outcome = Result<RunResult, ReplayError>;
@@ -72,7 +73,7 @@ pub(crate) fn open<B: Open>(config: &Config, borrower: Borrower<'_>) -> Outcome 
 pub fn replay_on<B: Backend>(backend: &mut B, job: &Job) -> Result<RunResult, ReplayError> {
     let (control, reader) = (Control::default(), open_trace(job)?);
     let session = Session::new(job, reader, &control, job.blank_result());
-    play(backend, job, session, Hardware::default(), &mut |_| {})
+    play(backend, job, session, Hardware::open(job), &mut |_| {})
 }
 
 /// Opens the job's backend on a thread with a large stack, and replays the trace on it.
@@ -80,7 +81,14 @@ pub fn replay_on<B: Backend>(backend: &mut B, job: &Job) -> Result<RunResult, Re
 /// Limits, peak memory and page faults need a process of their own: see [`isolate`](crate::isolate).
 pub fn replay<B: Open>(job: &Job) -> Result<RunResult, ReplayError> {
     let (control, reader) = (Control::default(), open_trace(job)?);
-    steered(open::<B>, job, Some(reader), &control, &mut |_| {}, &|_| {})
+    steered(
+        open::<B>,
+        (job, job.blank_result()),
+        Some(reader),
+        &control,
+        &mut |_| {},
+        &|_| {},
+    )
 }
 
 fn play(
@@ -92,6 +100,7 @@ fn play(
 ) -> Outcome {
     let is_paired = session.is_paired();
     let client: Client<'_> = Box::new(|player| {
+        hardware.begin();
         player.ledger().clock.hardware = hardware;
         session.run(player, interim)
     });
@@ -100,19 +109,22 @@ fn play(
 
 /// Opens the backend, and replays the trace if there is one. `interim` is shown the result after
 /// start-up and on request; `last` is shown the outcome before the backend is taken down.
+/// Every result starts as `blank`.
 pub(crate) fn steered(
     open: Opener,
-    job: &Job,
+    (job, blank): (&Job, RunResult),
     reader: Option<Reader>,
     control: &Control,
     interim: &mut (dyn FnMut(&RunResult) + Send),
     last: &(dyn Fn(&Outcome) + Sync),
 ) -> Outcome {
+    // A package that hashes addresses counts alike only if its thread allocates alike, so all that
+    // depends on names and paths is allocated on this one.
+    let (config, mut result) = (job.config(), blank.clone());
     let body = || {
         // Before the backend starts any thread, so that those are counted too.
-        let hardware = job.profile.then(Hardware::open).unwrap_or_default();
+        let hardware = Hardware::open(job);
         let borrower: Borrower<'_> = Box::new(|backend, startup, version| {
-            let mut result = job.blank_result();
             result.metrics.set(Measure::StartupSeconds, startup);
             (result.backend_version, result.settings) = (Some(version), backend.settings());
             interim(&result);
@@ -126,7 +138,7 @@ pub(crate) fn steered(
             last(&outcome);
             outcome
         });
-        open(&job.config(), borrower)
+        open(&config, borrower)
     };
     let (status, cause) = match on_large_stack(body)? {
         Ok(Err(ReplayError::Open(error @ OpenError::Memory))) => {
@@ -135,7 +147,7 @@ pub(crate) fn steered(
         Ok(outcome) => return outcome,
         Err(panic) => (Status::Crash, guard::describe_panic(&*panic)),
     };
-    let mut result = job.blank_result();
+    let mut result = blank;
     result.end(status, cause);
     Ok(result)
 }

@@ -74,6 +74,8 @@ pub struct Options {
     pub jobs: Option<usize>,
     /// The processors to pin runs to: any.
     pub pin: Option<Vec<usize>>,
+    /// Whether the instructions of each measured run are counted: no.
+    pub instructions: Option<bool>,
 }
 
 impl Options {
@@ -91,6 +93,7 @@ impl Options {
             reorder: self.reorder.or(other.reorder),
             jobs: self.jobs.or(other.jobs),
             pin: self.pin.or(other.pin),
+            instructions: self.instructions.or(other.instructions),
         }
     }
 }
@@ -128,6 +131,7 @@ struct SuiteFile {
     reorder: Option<Parsed<Reordering>>,
     jobs: Option<usize>,
     pin: Option<Vec<usize>>,
+    instructions: Option<bool>,
 }
 
 #[derive(Deserialize)]
@@ -227,6 +231,7 @@ impl Suite {
                 reorder: file.reorder.map(|how| how.0),
                 jobs: file.jobs,
                 pin: file.pin,
+                instructions: file.instructions,
             },
         })
     }

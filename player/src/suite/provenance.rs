@@ -6,12 +6,12 @@ use std::io;
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
-use bddtrace_results::{BackendEntry, Conditions, Machine, Plan, TraceEntry};
+use bddtrace_results::{BackendEntry, Conditions, Machine, Plan, RunResult, TraceEntry};
 use bddtrace_traces::Reader;
 use sha2::{Digest, Sha256};
 
 use super::{Input, Suite, SuiteError, Variant};
-use crate::isolate::{IsolateError, Isolation};
+use crate::isolate::{IsolateError, Isolation, instruction_counter};
 use crate::{Job, os};
 
 impl Suite {
@@ -28,6 +28,9 @@ impl Suite {
         conditions.warmup = options.warmup.unwrap_or(conditions.warmup);
         conditions.jobs = options.jobs.unwrap_or(conditions.jobs);
         conditions.pin = options.pin.unwrap_or_default();
+        conditions.instructions = (options.instructions == Some(true))
+            .then(instruction_counter)
+            .transpose()?;
         if let Some(fault) = conditions.fault() {
             return Err(SuiteError::Invalid(fault));
         }
@@ -108,7 +111,38 @@ fn describe_backend(
     entry.program_sha256 = hashes.of(&isolation.program)?;
     entry.program = isolation.program;
     entry.library_sha256 = library(&entry).map(|path| hashes.of(&path)).transpose()?;
+    for path in opened
+        .environment
+        .into_iter()
+        .flat_map(|given| given.libraries)
+    {
+        let hash = hashes.of(&path)?;
+        entry.libraries.insert(path, hash);
+    }
     Ok(entry)
+}
+
+/// Why a run's backend was not the one that the plan describes, if it was not. A library that is
+/// found through the environment may be another on another day or node.
+pub(super) fn impostor(planned: &BackendEntry, run: &RunResult) -> Option<String> {
+    let version = run.backend_version.as_ref()?;
+    let [library, expected] =
+        [&run.settings, &planned.settings].map(|settings| settings.get("lib"));
+    let name = &planned.name;
+    if planned
+        .version
+        .as_ref()
+        .is_some_and(|known| known != version)
+    {
+        Some(format!(
+            "{name} is now version {version}, which it was not when the benchmark began"
+        ))
+    } else {
+        let library = library.filter(|_| expected.is_some() && library != expected)?;
+        Some(format!(
+            "{name} now loads {library}, which it did not when the benchmark began"
+        ))
+    }
 }
 
 /// The shared library that a backend says it loaded, or else was told to load.
@@ -141,6 +175,12 @@ pub(super) fn files<'a>(
         (backend.program.clone(), backend.program_sha256.as_str()),
     ];
     files.extend(library(backend).zip(backend.library_sha256.as_deref()));
+    files.extend(
+        backend
+            .libraries
+            .iter()
+            .map(|(path, hash)| (path.clone(), hash.as_str())),
+    );
     files
 }
 

@@ -6,7 +6,9 @@ use std::sync::{Mutex, MutexGuard, PoisonError};
 use std::thread;
 use std::time::{Duration, Instant};
 
-use bddtrace_results::{Folder, Machine, Plan, ResultsError, Round, RunId, Sample};
+use bddtrace_results::{
+    Folder, InstructionCounter, Machine, Plan, ResultsError, Round, RunId, Sample,
+};
 use bddtrace_results::{RunResult, Status};
 
 use super::provenance::{self, Hashes};
@@ -119,12 +121,20 @@ impl<'a> Runner<'a> {
             self.confirm_files(run)?;
             if run.round != Round::Check && self.shared().warm.insert((run.trace, run.backend)) {
                 for _ in 0..self.plan.conditions.warmup {
-                    if self.replay(run, cpus)?.status != Status::Ok {
+                    if self.replay(run, cpus, None)?.status != Status::Ok {
                         break;
                     }
                 }
             }
-            let result = self.replay(run, cpus)?;
+            let counter = self
+                .plan
+                .conditions
+                .instructions
+                .filter(|_| run.round != Round::Check);
+            let result = self.replay(run, cpus, counter)?;
+            if let Some(why) = provenance::impostor(&self.plan.backends[run.backend], &result) {
+                return Err(SuiteError::Invalid(why));
+            }
             (self.shared().sink)(Sample::new(run, self.machine.clone(), result))?;
         }
         Ok(())
@@ -143,7 +153,12 @@ impl<'a> Runner<'a> {
         Ok(())
     }
 
-    fn replay(&self, run: RunId, cpus: &[usize]) -> Result<RunResult, SuiteError> {
+    fn replay(
+        &self,
+        run: RunId,
+        cpus: &[usize],
+        counter: Option<InstructionCounter>,
+    ) -> Result<RunResult, SuiteError> {
         let (trace, backend) = (
             &self.plan.traces[run.trace],
             &self.plan.backends[run.backend],
@@ -158,6 +173,7 @@ impl<'a> Runner<'a> {
         job.check = run.round == Round::Check;
         job.profile = conditions.profile || backend.profile;
         job.timeline = job.check;
+        job.instructions = counter;
         job.memory = backend.memory_bytes.unwrap_or(conditions.memory_bytes);
         job.reorder = backend
             .reorder

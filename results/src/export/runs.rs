@@ -3,7 +3,7 @@
 use std::io::{self, Write};
 
 use super::{Field, write_csv};
-use crate::{Metric, Results, RunResult};
+use crate::{Environment, Metric, Results, RunResult};
 
 type Record = Vec<(&'static str, Field)>;
 
@@ -13,6 +13,9 @@ fn run_record(run: &RunResult) -> Record {
         .iter()
         .map(|(key, value)| format!("{key}={value}"))
         .collect();
+    let given = run.environment.as_ref();
+    let flag =
+        |of: fn(&Environment) -> bool| Field::number(given.map(|given| u64::from(of(given))));
     let mut record = vec![
         ("trace", Field::text(&run.trace)),
         ("backend", Field::text(&run.backend)),
@@ -42,6 +45,13 @@ fn run_record(run: &RunResult) -> Record {
         ),
         ("settings", Field::text(&settings.join(","))),
         ("message", Field::optional(run.message.as_deref())),
+        ("warnings", Field::text(&run.warnings.join("; "))),
+        ("huge_pages", flag(|given| given.huge_pages)),
+        ("fixed_addresses", flag(|given| given.fixed_addresses)),
+        (
+            "instruction_counter",
+            Field::optional(given.and_then(|given| Some(given.instruction_counter?.name()))),
+        ),
     ]);
     record
 }

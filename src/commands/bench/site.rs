@@ -72,7 +72,15 @@ impl Site {
                 dir.display()
             ))
         })?;
+        warn_of_mixtures(&results);
         Ok((results, dir))
+    }
+}
+
+/// Says how the samples of a folder were not taken alike, whatever is printed of them.
+pub fn warn_of_mixtures(results: &Results) {
+    for mixture in results.mixtures() {
+        tell(format!("warning: {mixture}"));
     }
 }
 
@@ -98,6 +106,12 @@ fn fill(
                     "submitted Slurm job {job}: {runs} runs in {tasks} tasks"
                 ))
             });
+        }
+        Progress::Waiting(reasons) => {
+            bar.suspend(|| tell(format!("Slurm has not started the tasks: {reasons}")))
+        }
+        Progress::Lost(states) => {
+            bar.suspend(|| tell(format!("some Slurm tasks ended as {states}")))
         }
         Progress::Collected(runs) => bar.inc(runs as u64),
         _ => {}

@@ -1,13 +1,8 @@
 //! Slurm's own commands.
 
 use std::process::{Command, Stdio};
-use std::thread;
-use std::time::Duration;
 
 use crate::suite::SuiteError;
-
-/// A busy controller drops a request now and then, which must not end a wait of days.
-const QUERY_ATTEMPTS: u32 = 4;
 
 /// Runs a Slurm command, and gives what it printed.
 pub fn call(command: &mut Command) -> Result<String, SuiteError> {
@@ -25,24 +20,13 @@ pub fn call(command: &mut Command) -> Result<String, SuiteError> {
     )))
 }
 
-/// Whether any task of the job with this name is waiting or running.
-pub fn is_queued(job_name: &str) -> Result<bool, SuiteError> {
-    let mut squeue = Command::new("squeue");
-    squeue.args(["--noheader", "--all", "--format=%i", "--name", job_name]);
-    // A user's default filters could hide the job.
-    for (variable, _) in
-        std::env::vars_os().filter(|(name, _)| name.as_encoded_bytes().starts_with(b"SQUEUE_"))
-    {
-        squeue.env_remove(variable);
-    }
-    let mut attempt = 1;
-    loop {
-        match call(&mut squeue) {
-            Err(_) if attempt < QUERY_ATTEMPTS => thread::sleep(Duration::from_secs(2) * attempt),
-            listed => return Ok(!listed?.trim().is_empty()),
-        }
-        attempt += 1;
-    }
+/// Whether `sbatch` refused an array for holding more jobs than a user may have in the queue.
+/// Those limits live in the accounting database, and count the user's other jobs too.
+pub fn is_too_many(refusal: &SuiteError) -> bool {
+    let text = refusal.to_string();
+    ["MaxSubmitJob", "GrpSubmitJob"]
+        .iter()
+        .any(|limit| text.contains(limit))
 }
 
 /// What the cluster's configuration means for a job array.
@@ -74,7 +58,10 @@ impl Limits {
             .unwrap_or_default()
             .split(',');
         let count = scheduler.find_map(|item| item.strip_prefix("max_array_tasks=")?.parse().ok());
-        let tasks = count.map_or(size, |count: usize| count.min(size));
+        // Each task counts as a job, so an array must leave room for other people's.
+        let jobs = setting("MaxJobCount").and_then(|text| text.parse().ok());
+        let bounds = [count, jobs.map(|jobs: usize| jobs.div_ceil(2))];
+        let tasks = bounds.into_iter().flatten().fold(size, usize::min);
         let allots_memory =
             setting("SelectTypeParameters").is_some_and(|value| value.contains("MEMORY"));
         (tasks > 0).then_some(Self {
@@ -99,6 +86,8 @@ mod tests {
                 allots_memory: true
             })
         );
+        let crowded = Limits::parse("MaxArraySize = 1001\nMaxJobCount = 100\n");
+        assert_eq!(crowded.unwrap().tasks, 50);
         assert_eq!(Limits::parse("MaxArraySize = 0\n"), None);
     }
 }

@@ -3,21 +3,27 @@
 //! Each submission is a *batch*: a folder `slurm/N` that says which runs each task makes. A task
 //! appends to a journal of its own there, and the submitter copies from those into the results.
 
+mod batch;
 mod cluster;
+mod queue;
 
+use std::collections::BTreeSet;
 use std::fs;
 use std::path::{Path, PathBuf};
 use std::process::{self, Command};
 use std::thread;
 use std::time::{Duration, SystemTime};
 
-use bddtrace_results::{Folder, Journal, Plan, RunId};
-use serde::{Deserialize, Serialize};
+use bddtrace_results::{Folder, RunId};
 
-use super::{Shard, SuiteError, runner, shard};
+pub use self::batch::run_task;
+use self::batch::{BATCH, Batch, batch_dir, collect, read_batch};
+use self::queue::Queued;
+use super::{Shard, SuiteError, shard};
 use crate::isolate::resident_limit;
 
-const BATCH: &str = "batch.json";
+/// The file of a batch that names its cluster, if that is not the default one.
+const CLUSTER: &str = "cluster";
 /// Submissions in a row that may finish no run.
 const FRUITLESS_LIMIT: u32 = 2;
 const LONGEST_PAUSE: Duration = Duration::from_secs(30);
@@ -52,13 +58,10 @@ pub enum Progress {
     },
     /// So many more runs were collected.
     Collected(usize),
-}
-
-#[derive(Serialize, Deserialize)]
-struct Batch {
-    /// Chosen before submitting, so that the job is found even if the submitter dies at once.
-    job_name: String,
-    tasks: Vec<Vec<RunId>>,
+    /// No task is running, and those that wait give these reasons.
+    Waiting(String),
+    /// Tasks ended in these states, and left runs to be submitted again.
+    Lost(String),
 }
 
 /// Submits the runs of a shard that a folder lacks, waits, and submits again what is still missing.
@@ -73,13 +76,31 @@ pub fn run_missing(
     progress: &mut dyn FnMut(Progress),
 ) -> Result<(), SuiteError> {
     wait_for_earlier(folder, progress)?;
-    let mut fruitless = 0;
+    let (mut fruitless, mut submission) = (0, submission.clone());
     loop {
         let missing = shard.missing(folder.results());
         if missing.is_empty() {
             return Ok(());
         }
-        let dir = submit(folder, &missing, program, submission, progress)?;
+        let limits = cluster::Limits::ask()?;
+        let wanted = submission
+            .tasks
+            .unwrap_or_else(|| shard::heats(&missing).count());
+        let count = wanted.clamp(1, limits.tasks.min(missing.len()));
+        let dir = match submit(
+            folder,
+            &missing,
+            (count, &limits),
+            program,
+            &submission,
+            progress,
+        ) {
+            Err(refusal) if count > 1 && cluster::is_too_many(&refusal) => {
+                submission.tasks = Some(count / 2);
+                continue;
+            }
+            submitted => submitted?,
+        };
         wait(folder, &dir, progress)?;
         let gained = shard.missing(folder.results()).len() < missing.len();
         fruitless = if gained { 0 } else { fruitless + 1 };
@@ -107,32 +128,14 @@ pub fn wait_for_earlier(
     open.iter().try_for_each(|dir| wait(folder, dir, progress))
 }
 
-fn batch_dir(folder: &Folder, number: u32) -> PathBuf {
-    folder.path().join("slurm").join(number.to_string())
-}
-
-fn journal(dir: &Path, task: usize) -> PathBuf {
-    dir.join(format!("{task}.jsonl"))
-}
-
-fn read_batch(dir: &Path) -> Result<Batch, SuiteError> {
-    let path = dir.join(BATCH);
-    let bytes = fs::read(&path).map_err(SuiteError::at(&path))?;
-    serde_json::from_slice(&bytes).map_err(|error| SuiteError::file(&path, error))
-}
-
 fn submit(
     folder: &Folder,
     runs: &[RunId],
+    (count, limits): (usize, &cluster::Limits),
     program: &Path,
     submission: &Submission,
     progress: &mut dyn FnMut(Progress),
 ) -> Result<PathBuf, SuiteError> {
-    let limits = cluster::Limits::ask()?;
-    let wanted = submission
-        .tasks
-        .unwrap_or_else(|| shard::heats(runs).count());
-    let count = wanted.clamp(1, limits.tasks.min(runs.len()));
     let now = SystemTime::UNIX_EPOCH.elapsed().unwrap_or_default();
     let mut batch = Batch {
         job_name: format!("bddtrace-{:x}-{:x}", now.as_micros(), process::id()),
@@ -165,6 +168,8 @@ fn submit(
     let job = cluster::call(
         Command::new("sbatch")
             .args(["--parsable", "--ntasks=1", "--output=%a.log"])
+            // A requeued task starts its script again, which must not erase its log.
+            .arg("--open-mode=append")
             .arg(format!(
                 "--cpus-per-task={}",
                 threads.saturating_mul(conditions.jobs)
@@ -181,8 +186,12 @@ fn submit(
             .args(&submission.sbatch_args)
             .args(["--job-name", &batch.job_name, "--chdir"])
             .args([&dir, &script, program, &dir, &here]),
-    )?;
-    let job = job.trim().to_owned();
+    );
+    // A refusal may be a timeout after which the job is queued all the same, so its batch stays.
+    let job = job?.trim().to_owned();
+    if let Some((_, cluster)) = job.split_once(';') {
+        fs::write(dir.join(CLUSTER), cluster).map_err(SuiteError::at(&dir))?;
+    }
     progress(Progress::Submitted {
         job,
         tasks: count,
@@ -197,52 +206,40 @@ fn wait(
     progress: &mut dyn FnMut(Progress),
 ) -> Result<(), SuiteError> {
     let batch = read_batch(dir)?;
-    let mut pause = Duration::from_millis(250);
-    loop {
-        let queued = cluster::is_queued(&batch.job_name)?;
+    let job = Queued {
+        name: &batch.job_name,
+        cluster: fs::read_to_string(dir.join(CLUSTER)).ok(),
+    };
+    let list = |names: &BTreeSet<String>| Vec::from_iter(names.clone()).join(", ");
+    // Every job waits a moment for no reason, until the scheduler has looked at it.
+    let (mut pause, mut told) = (Duration::from_millis(250), BTreeSet::from(["None".into()]));
+    let tasks = loop {
+        let tasks = job.tasks()?;
         progress(Progress::Collected(collect(folder, dir, &batch)?));
-        if !queued {
-            folder.sync()?;
-            return fs::write(dir.join("collected"), "").map_err(SuiteError::at(dir));
+        if !tasks.may_go_on() {
+            break tasks;
+        }
+        if !tasks.is_active && !tasks.waiting.is_subset(&told) {
+            progress(Progress::Waiting(list(&tasks.waiting)));
+            told.extend(tasks.waiting);
         }
         thread::sleep(pause);
         pause = LONGEST_PAUSE.min(pause + pause / 8);
+    };
+    if !tasks.lost.is_empty() {
+        progress(Progress::Lost(list(&tasks.lost)));
     }
-}
-
-fn collect(folder: &mut Folder, dir: &Path, batch: &Batch) -> Result<usize, SuiteError> {
-    let before = folder.results().samples().len();
-    for (task, runs) in batch.tasks.iter().enumerate() {
-        if runs
-            .iter()
-            .all(|&run| folder.results().sample(run).is_some())
-        {
-            continue;
-        }
-        for sample in Journal::read(&journal(dir, task))? {
-            if folder.results().sample(sample.run).is_none() {
-                folder.add(sample)?;
-            }
-        }
+    if !tasks.stuck.is_empty() {
+        job.cancel()?;
     }
-    Ok(folder.results().samples().len() - before)
-}
-
-/// On a node: makes the runs of this task of the batch in `dir`. A requeued task resumes.
-pub fn run_task(dir: &Path) -> Result<(), SuiteError> {
-    let mut batch = read_batch(dir)?;
-    let task = std::env::var("SLURM_ARRAY_TASK_ID")
-        .ok()
-        .and_then(|id| id.parse().ok());
-    let task = task.filter(|&task: &usize| task < batch.tasks.len());
-    let task = task
-        .ok_or_else(|| SuiteError::file(dir, "SLURM_ARRAY_TASK_ID names no task of this batch"))?;
-    let results = dir.join("../..");
-    let plan = Plan::load(&results)?;
-    let (mut journal, done) = Journal::open(&journal(dir, task))?;
-    let runs = &mut batch.tasks[task];
-    runs.retain(|&run| plan.contains(run) && !done.iter().any(|sample| sample.run == run));
-    runner::run(&plan, &results, runs, &mut |sample| {
-        journal.append(&sample).and_then(|()| journal.sync())
-    })
+    folder.sync()?;
+    fs::write(dir.join("collected"), "").map_err(SuiteError::at(dir))?;
+    match tasks.stuck.is_empty() {
+        true => Ok(()),
+        false => Err(SuiteError::Slurm(format!(
+            "tasks of {} could never start ({}), and were cancelled; change --partition or --sbatch-arg",
+            batch.job_name,
+            list(&tasks.stuck)
+        ))),
+    }
 }

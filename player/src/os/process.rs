@@ -1,4 +1,4 @@
-//! The system calls that the standard library lacks. All of this crate's `unsafe` is here.
+//! Processes: their clocks, processors, memory figures and ends.
 
 use std::fs::{self, File};
 use std::io;

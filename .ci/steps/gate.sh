@@ -1,0 +1,5 @@
+# shellcheck shell=bash
+# Valgrind, which counts instructions for the gate, and the linter of the action's script.
+
+apt_install valgrind shellcheck
+shellcheck action/gate.sh
