@@ -3,7 +3,7 @@
 use std::fs;
 use std::path::{Path, PathBuf};
 
-use bddtrace_ddi::{Config, Open, Spec, parse_size};
+use bddtrace_ddi::{Config, Error, Open, Spec, parse_size};
 use bddtrace_engines::Dfs;
 use bddtrace_metrics::Status;
 use bddtrace_metrics::chart::Width;
@@ -14,7 +14,10 @@ use bddtrace_player::order::Perturbation;
 use bddtrace_player::suite::{Shard, Suite};
 use bddtrace_player::{Job, Reordering, replay_on};
 use bddtrace_traces::{Census, Ending, Header, Reader, Writer, convert};
-use bddtrace_workloads::{Choice, Format, Heuristic, Names, Netlist, Property, Schedule, build};
+use bddtrace_workloads::{
+    Choice, Format, Heuristic, Kind, Model, Names, Netlist, Progress, Property, Schedule, Solve,
+    SolveError, build,
+};
 
 /// Larger inputs are only parsed, to keep each run short.
 const MOST_VARIABLES: usize = 100;
@@ -61,8 +64,8 @@ impl Target {
     pub fn accepts(&self, bytes: &[u8]) -> bool {
         if let Some(format) = Format::of(&self.file) {
             return format
-                .parse(bytes)
-                .map(|netlist| construct(&netlist, bytes.len()))
+                .parse_model(bytes)
+                .map(|model| work_on(model, bytes.len()))
                 .is_ok();
         }
         let saved = |bytes: &[u8]| {
@@ -124,6 +127,23 @@ fn checksum(bytes: &[u8]) -> [u8; 4] {
     let mut crc = flate2::Crc::new();
     crc.update(bytes);
     crc.sum().to_le_bytes()
+}
+
+/// Solves a small model, and builds its netlist if it has one.
+fn work_on(model: Model, bytes: usize) {
+    if model.kind() != Kind::Netlist && model.variable_count() <= MOST_VARIABLES {
+        let (mut config, mut solve) = (Config::default(), Solve::usual(model.kind()));
+        (config.memory, solve.basin) = (1 << 20, bytes.is_multiple_of(2));
+        let result = solve.run(
+            &mut Dfs::open(&config).unwrap(),
+            &model,
+            &Progress::default(),
+        );
+        assert!(!matches!(result, Err(SolveError::Backend(error)) if error != Error::Memory));
+    }
+    if let Ok(netlist) = model.into_netlist() {
+        construct(&netlist, bytes);
+    }
 }
 
 fn construct(netlist: &Netlist, choice: usize) {

@@ -3,7 +3,6 @@
 use std::path::{Path, PathBuf};
 
 use bddtrace_traces::{Dialect, Ending, ReadOptions, Reader};
-use bddtrace_workloads::Schedule;
 use tempfile::TempDir;
 
 use super::import;
@@ -30,13 +29,13 @@ pub struct Reading {
 }
 
 impl Reading {
-    /// Opens a trace, or a netlist as imported into a folder that must outlive the reader.
+    /// Opens a trace, or a model as imported into a folder that must outlive the reader.
     pub fn open(&self, path: &Path) -> Result<(Reader, Option<TempDir>), Failure> {
         let (path, folder) = if import::is_netlist(path) {
             let folder = tempfile::tempdir()
                 .map_err(|error| bad_input(format!("cannot make a temporary folder: {error}")))?;
             let imported = folder.path().join("imported.bdt");
-            import::import_declared(path, Schedule::Linear, &imported)?;
+            import::import_usual(path, import::Limits::default(), &imported)?;
             (imported, Some(folder))
         } else {
             (path.to_owned(), None)

@@ -4,10 +4,9 @@ use std::path::PathBuf;
 
 use bddtrace_workloads::{Fact, Format, Matching, Miter};
 
-use super::import::options::{Building, Exploring, choice};
-use super::import::print::Printing;
-use super::import::recording::{Budget, failure, header, record};
-use super::import::{name, read};
+use super::import::options::{Common, Modelling, choice};
+use super::import::recording::{Client, failure, header};
+use super::import::source::{netlist, read};
 use crate::console::bad_input;
 use crate::failure::{Exit, Failure, Outcome};
 
@@ -16,7 +15,7 @@ use crate::failure::{Exit, Failure, Outcome};
 /// The exit status is 0 if they do, 1 if they differ, and 3 if --steps ends the search first.
 #[derive(clap::Args)]
 pub struct Args {
-    /// A netlist in any format that `import` reads
+    /// A netlist or a CNF formula, in any format that `import` reads
     first: PathBuf,
     /// The netlist to compare it with
     second: PathBuf,
@@ -27,60 +26,44 @@ pub struct Args {
     #[arg(long = "match", value_name = "HOW", default_value = "auto")]
     #[arg(value_parser = choice::<Matching>())]
     matching: Matching,
-    /// The format of both files, if their names do not tell
-    #[arg(long, value_name = "FORMAT", value_parser = choice::<Format>())]
-    from: Option<Format>,
-    /// Record no sizes and fingerprints
-    #[arg(long, requires = "out")]
-    no_checks: bool,
     #[command(flatten)]
-    budget: Budget,
+    common: Common,
     #[command(flatten)]
-    printing: Printing,
-    #[command(flatten)]
-    building: Building,
-    #[command(flatten)]
-    exploring: Exploring,
+    modelling: Modelling,
 }
 
 pub fn run(args: Args) -> Outcome {
-    let pair = [
-        &read(&args.first, args.from)?,
-        &read(&args.second, args.from)?,
-    ];
-    let reach = args.exploring.reach();
-    let miter = match reach {
-        Some(_) => Miter::sequential(pair, args.matching),
-        None => Miter::combinational(pair, args.matching),
+    let (exploring, files) = (&args.modelling.exploring, [&args.first, &args.second]);
+    if exploring.cluster_limit.is_some() && !exploring.reach {
+        return Err(bad_input("--cluster-limit does not apply without --reach"));
+    }
+    let load = |path| netlist(path, read(path, args.modelling.from)?);
+    let pair = [&load(files[0])?, &load(files[1])?];
+    let miter = match exploring.reach {
+        true => Miter::sequential(pair, args.matching),
+        false => Miter::combinational(pair, args.matching),
     };
     let miter = miter.map_err(|mismatch| {
         let (first, second) = (args.first.display(), args.second.display());
         bad_input(format!("cannot compare {first} and {second}: {mismatch}"))
     })?;
-    let is_cut = reach.is_none() && pair[0].latch_count() > 0;
-    let (order, schedule) = (
-        args.building.order(miter.netlist())?,
-        args.building.schedule,
-    );
-    let (mut engine, reach) = (args.budget.engine()?, reach.unwrap_or_default());
+    let is_cut = !exploring.reach && pair[0].latch_count() > 0;
+    let (order, schedule) = args.modelling.building.arrange(miter.netlist())?;
+    let check: Client<'_> = &|backend| {
+        miter
+            .check(backend, &order, schedule, &exploring.options())
+            .map_err(failure)
+    };
     let report = match &args.out {
-        None => miter
-            .check(&mut engine, &order, schedule, &reach)
-            .map_err(failure)?,
+        None => args.common.means().run(check)?,
         Some(out) => {
-            let name = format!("{}-equiv-{}", name(&args.first), name(&args.second));
-            let properties = [args.building.properties(), args.exploring.properties()].concat();
-            record(
-                engine,
-                out,
-                &header(&name, properties),
-                !args.no_checks,
-                |backend| miter.check(backend, &order, schedule, &reach),
-            )?
+            let name = files.map(|file| Format::stem(file)).join("-equiv-");
+            let header = header(&name, args.modelling.properties(exploring.reach));
+            args.common.means().record(out, &header, check)?
         }
     };
     let report = report.with("latches_cut", Fact::Truth(is_cut));
-    args.printing.print(&report)?;
+    args.common.printing.print(&report)?;
     match report.get("equivalent") {
         Some(Fact::Truth(true)) => Ok(Exit::Fine.into()),
         Some(_) => Ok(Exit::Failed.into()),

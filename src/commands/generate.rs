@@ -3,13 +3,12 @@
 use std::fs;
 use std::path::{Path, PathBuf};
 
-use bddtrace_ddi::{Config, Open};
+use bddtrace_ddi::Config;
 use bddtrace_traces::suite;
-use bddtrace_workloads::{Choice, Fact, Generator, Heuristic, Names, Parameters, Report, Schedule};
+use bddtrace_workloads::{Choice, Fact, Facts, Generator, Heuristic, Parameters, Schedule};
 
-use super::import::options::choice;
-use super::import::print::Printing;
-use super::import::recording::{Budget, Engine, header, record};
+use super::import::options::{Common, choice};
+use super::import::recording::{Means, failure, header};
 use crate::console::bad_input;
 use crate::failure::{Exit, Failure, Outcome};
 
@@ -38,13 +37,8 @@ pub struct Args {
     /// The seed of random choices
     #[arg(long, default_value_t = 0)]
     seed: u64,
-    /// Record no sizes and fingerprints. An adder or a multiplier is then written without being built
-    #[arg(long)]
-    no_checks: bool,
     #[command(flatten)]
-    budget: Budget,
-    #[command(flatten)]
-    printing: Printing,
+    common: Common,
 }
 
 /// A tier of the bundled suite.
@@ -60,16 +54,16 @@ pub fn run(args: Args) -> Outcome {
     let report = match (args.bundled, args.name, args.size) {
         (Some(tier), ..) => {
             let traces = write_bundled(tier, &args.out)?.len();
-            Report::default().with("traces", Fact::Number(traces as u64))
+            Facts::default().with("traces", Fact::Number(traces as u64))
         }
         (None, Some(generator), Some(size)) => generate(generator, size, &args)?,
         _ => return Err(bad_input("give a workload and its size")),
     };
-    args.printing.print(&report)?;
+    args.common.printing.print(&report)?;
     Ok(Exit::Fine.into())
 }
 
-fn generate(generator: Generator, size: u32, args: &Args) -> Result<Report, Failure> {
+fn generate(generator: Generator, size: u32, args: &Args) -> Result<Facts, Failure> {
     let (name, sizes) = (generator.name(), generator.sizes());
     let refuse = |cause: String| Err(bad_input(format!("{name} {cause}")));
     if !sizes.contains(&size) {
@@ -94,17 +88,14 @@ fn generate(generator: Generator, size: u32, args: &Args) -> Result<Report, Fail
         ("schedule", args.schedule.name().to_owned()),
         ("seed", args.seed.to_string()),
     ];
-    let (header, out) = (header(&format!("{name}-{size}"), properties), &args.out);
-    if args.no_checks && generator.is_circuit() {
-        record(Names::default(), out, &header, false, |b| {
-            generator.run(b, &parameters)
-        })
-    } else {
-        let engine = args.budget.engine()?;
-        record(engine, out, &header, !args.no_checks, |b| {
-            generator.run(b, &parameters)
-        })
-    }
+    let header = header(&format!("{name}-{size}"), properties);
+    let means = match args.common.no_checks && generator.is_circuit() {
+        true => Means::Names,
+        false => args.common.means(),
+    };
+    means.record(&args.out, &header, &|b| {
+        generator.run(b, &parameters).map_err(failure)
+    })
 }
 
 /// Writes the trace of a workload, without checks.
@@ -114,11 +105,12 @@ pub fn write_plain(
     out: &Path,
 ) -> Result<(), Failure> {
     let header = header(&format!("{}-{}", generator.name(), parameters.size), []);
-    let engine = Engine::open(&Config::default()).map_err(bad_input)?;
-    record(engine, out, &header, false, |b| {
-        generator.run(b, parameters)
-    })
-    .map(drop)
+    let (memory, checks) = (Config::default().memory, false);
+    Means::Engine { memory, checks }
+        .record(out, &header, &|b| {
+            generator.run(b, parameters).map_err(failure)
+        })
+        .map(drop)
 }
 
 /// Writes the traces of a tier into a folder, which is made if need be, and returns their paths.

@@ -3,143 +3,137 @@
 pub(super) mod options;
 pub(super) mod print;
 pub(super) mod recording;
+mod solving;
+pub(super) mod source;
+mod watch;
 
 use std::path::{Path, PathBuf};
+use std::time::Duration;
 
-use bddtrace_ddi::Backend;
-use bddtrace_recorder::Header;
-use bddtrace_workloads::{Format, Heuristic, Names, Netlist, Order, Property, Report, Schedule};
+use bddtrace_workloads::{Choice, Facts, Format, Kind, Netlist, Progress, Property};
 
 use crate::console::bad_input;
 use crate::failure::{Exit, Failure, Outcome};
-use options::{Building, Exploring, choice};
-use print::Printing;
-use recording::{Budget, header, record};
+use options::{Common, Modelling};
+use recording::{Means, failure, header};
+use solving::Solving;
+pub(super) use source::{Limits, import_declared, import_usual, is_netlist};
 
-/// Turn a netlist, a PLA or a CNF formula into a trace
+/// Turn a netlist, a formula, a Petri net or a Boolean network into a trace, or solve it
+///
+/// The exit status is 3 if --memory or --timeout ends it, and no trace is then written.
 #[derive(clap::Args)]
 pub struct Args {
-    /// A .bench, .blif, .pla, .aag, .aig, .cnf or .dimacs file, gzipped or not
+    /// A file in a format of --from, perhaps compressed with gzip, xz or bzip2
     file: PathBuf,
     /// The trace to write: .bdt is binary, .trace is text
     #[arg(short, long)]
     out: PathBuf,
-    /// The format of FILE, if its name does not tell
-    #[arg(long, value_name = "FORMAT", value_parser = choice::<Format>())]
-    from: Option<Format>,
     /// Record each result's size and fingerprint, which takes building the BDDs
     #[arg(long, overrides_with = "no_checks")]
     checks: bool,
-    /// Record no checks, even with --reach
-    #[arg(long)]
-    no_checks: bool,
+    /// Stop after this much wall-clock time
+    #[arg(long, value_name = "SECONDS", value_parser = crate::values::seconds)]
+    timeout: Option<Duration>,
     #[command(flatten)]
-    budget: Budget,
+    common: Common,
     #[command(flatten)]
-    printing: Printing,
-    #[command(flatten)]
-    building: Building,
-    #[command(flatten)]
-    exploring: Exploring,
+    modelling: Modelling,
     /// Check a CTL formula over latches and outputs, such as "AG EF !ready"; may be repeated
     #[arg(long, value_name = "FORMULA", requires = "reach")]
     ctl: Vec<String>,
+    #[command(flatten)]
+    solving: Solving,
 }
 
 pub fn run(args: Args) -> Outcome {
-    let netlist = read(&args.file, args.from)?;
-    let (order, schedule) = (args.building.order(&netlist)?, args.building.schedule);
-    let properties = [args.building.properties(), args.exploring.properties()].concat();
-    let formulas = args.ctl.iter().map(|text| ("ctl", text.clone()));
-    let header = header(&name(&args.file), properties.into_iter().chain(formulas));
-    let report = if let Some(mut reach) = args.exploring.reach() {
-        if netlist.latch_count() == 0 {
-            let file = args.file.display();
-            return Err(bad_input(format!(
-                "{file}: there is no latch, so there are no states for --reach to explore"
-            )));
-        }
-        for text in &args.ctl {
-            let property = Property::parse(text, &netlist);
-            let bad = |error| bad_input(format!("--ctl {text:?}: {error}"));
-            reach.properties.push(property.map_err(bad)?);
-        }
-        let engine = args.budget.engine()?;
-        record(engine, &args.out, &header, !args.no_checks, |backend| {
-            reach.run(backend, &netlist, &order, schedule)
-        })?
-    } else {
-        let circuit = Circuit {
-            netlist,
-            order,
-            schedule,
-        };
-        match args.checks {
-            true => circuit.record(args.budget.engine()?, &args.out, &header, true)?,
-            false => circuit.record(Names::default(), &args.out, &header, false)?,
-        }
-    };
-    args.printing.print(&report)?;
+    let (file, out, printing) = (args.file.clone(), args.out.clone(), args.common.printing);
+    let facts = watch::watched(&file, &out, args.timeout, move |out, progress| {
+        args.import(out, progress)
+    })?;
+    printing.print(&facts)?;
     Ok(Exit::Fine.into())
 }
 
-/// Whether the name is that of a file that `import` reads.
-pub fn is_netlist(path: &Path) -> bool {
-    Format::of(path).is_some()
-}
+impl Args {
+    fn refuse(&self, cause: &str) -> Failure {
+        bad_input(format!("{}: {cause}", self.file.display()))
+    }
 
-/// Imports in declared order, latches cut, and no checks.
-pub fn import_declared(netlist: &Path, schedule: Schedule, out: &Path) -> Result<(), Failure> {
-    let header = header(&name(netlist), []);
-    let netlist = read(netlist, None)?;
-    let circuit = Circuit {
-        order: netlist.order(Heuristic::Declared, 0),
-        netlist,
-        schedule,
-    };
-    circuit
-        .record(Names::default(), out, &header, false)
-        .map(drop)
-}
+    fn import(&self, out: &Path, progress: &Progress) -> Result<Facts, Failure> {
+        progress.begin("reading");
+        let model = source::read(&self.file, self.modelling.from)?;
+        let (kind, exploring) = (model.kind(), &self.modelling.exploring);
+        let is_solved = kind != Kind::Netlist && (self.solving.solve || !model.has_netlist());
+        let explores = exploring.reach || self.solving.solve && !is_solved;
+        let cluster_limit = exploring.cluster_limit.filter(|_| !explores);
+        let idle = self
+            .solving
+            .idle_flag(if is_solved { kind } else { Kind::Netlist }, cluster_limit);
+        if let Some(flag) = idle.or((is_solved && explores).then_some("reach")) {
+            let without = match kind {
+                Kind::Netlist if !explores => " without --reach",
+                Kind::BooleanNetwork if flag == "quantify" => " with --basin",
+                Kind::BooleanNetwork if flag == "traversal" => " without --basin",
+                _ if !is_solved && !explores => " without --solve",
+                _ => "",
+            };
+            return Err(self.refuse(&format!(
+                "--{flag} does not apply to a {}{without}",
+                kind.name()
+            )));
+        }
+        if is_solved {
+            let plan = self
+                .solving
+                .plan(&model, &self.modelling.building, cluster_limit)?;
+            return source::record_solving(
+                (&self.file, &model),
+                plan,
+                self.common.means(),
+                out,
+                progress,
+            );
+        }
+        progress.begin(if explores {
+            "reachable states"
+        } else {
+            "gates"
+        });
+        self.record(&source::netlist(&self.file, model)?, explores, out)
+    }
 
-pub(super) fn read(path: &Path, format: Option<Format>) -> Result<Netlist, Failure> {
-    let netlist = format.map_or_else(|| Netlist::read(path), |format| format.read(path));
-    netlist.map_err(|error| match format.or(Format::of(path)) {
-        Some(_) => bad_input(error),
-        None => bad_input(format!("{error}; give the format with --from")),
-    })
-}
-
-/// The file's name without its format's extension and `.gz`.
-pub(super) fn name(path: &Path) -> String {
-    let is_packed = path
-        .extension()
-        .is_some_and(|e| e.eq_ignore_ascii_case("gz"));
-    let unpacked = path
-        .file_stem()
-        .filter(|_| is_packed)
-        .map_or(path, Path::new);
-    let stem = unpacked.file_stem().unwrap_or_default();
-    stem.to_string_lossy().into_owned()
-}
-
-struct Circuit {
-    netlist: Netlist,
-    order: Order,
-    schedule: Schedule,
-}
-
-impl Circuit {
-    fn record<B: Backend>(
-        &self,
-        backend: B,
-        out: &Path,
-        header: &Header,
-        checks: bool,
-    ) -> Result<Report, Failure> {
-        record(backend, out, header, checks, |backend| {
-            bddtrace_workloads::build(backend, &self.netlist, &self.order, self.schedule)?;
-            Ok(self.netlist.report())
+    fn record(&self, netlist: &Netlist, explores: bool, out: &Path) -> Result<Facts, Failure> {
+        let (order, schedule) = self.modelling.building.arrange(netlist)?;
+        let formulas = self.ctl.iter().map(|text| ("ctl", text.clone()));
+        let properties = self.modelling.properties(explores).into_iter();
+        let header = header(&Format::stem(&self.file), properties.chain(formulas));
+        if !explores {
+            let means = if self.checks {
+                self.common.means()
+            } else {
+                Means::Names
+            };
+            return means.record(out, &header, &|backend| {
+                bddtrace_workloads::build(backend, netlist, &order, schedule).map_err(failure)?;
+                Ok(netlist.report())
+            });
+        }
+        if netlist.latch_count() == 0 {
+            return Err(self.refuse(
+                "there is no latch, so there are no states for --reach or --solve to explore",
+            ));
+        }
+        let mut reach = self.modelling.exploring.options();
+        for text in &self.ctl {
+            let property = Property::parse(text, netlist);
+            let bad = |error| bad_input(format!("--ctl {text:?}: {error}"));
+            reach.properties.push(property.map_err(bad)?);
+        }
+        self.common.means().record(out, &header, &|backend| {
+            reach
+                .run(backend, netlist, &order, schedule)
+                .map_err(failure)
         })
     }
 }

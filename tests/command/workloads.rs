@@ -1,5 +1,8 @@
 //! `import`, `generate`, `equiv` and the bundled suite, through the command line.
 
+mod models;
+mod tools;
+
 use std::fs;
 use std::path::Path;
 

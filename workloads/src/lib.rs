@@ -1,4 +1,4 @@
-//! Netlist readers, reachability and generators for bddtrace.
+//! Model readers, solvers and generators for bddtrace.
 //!
 //! Every workload is an ordinary client of [`bddtrace_ddi::Backend`]. It releases each handle that
 //! it takes, also when it fails, and names its variables, phases and outputs through
@@ -20,20 +20,35 @@
 
 mod choice;
 mod dice;
+mod facts;
+mod fault;
 mod generate;
+mod layout;
 mod manager;
+mod miter;
+mod model;
 mod names;
 mod netlist;
+mod progress;
 mod reach;
 mod read;
-mod report;
 mod schedule;
+mod solve;
+mod system;
 
 pub use choice::{Choice, UnknownChoice};
+#[allow(deprecated)]
+pub use facts::Report;
+pub use facts::{Fact, Facts};
+pub use fault::{Fault, Place, ReadError};
 pub use generate::{Generator, Parameters, queens, random};
+pub use miter::{Matching, Mismatch, Miter};
+pub use model::{Kind, Model};
 pub use names::Names;
-pub use netlist::{Heuristic, Matching, Mismatch, Miter, Netlist, Order, build};
-pub use reach::{Frontier, Partitioning, Property, PropertyError, Reach};
-pub use read::{Fault, Format, Place, ReadError, read_names};
-pub use report::{Fact, Report};
+pub use netlist::{Heuristic, Netlist, Order, build};
+pub use progress::Progress;
+pub use reach::Reach;
+pub use read::{Format, read_names};
 pub use schedule::Schedule;
+pub use solve::{Encoding, Quantifying, Solve, SolveError};
+pub use system::{Frontier, Partitioning, Property, PropertyError, Traversal};

@@ -46,7 +46,7 @@ impl<'b, B: Backend> Term<'b, B> {
         }
     }
 
-    fn join(self, op: BinaryOp, other: Self) -> Result<Self> {
+    pub(crate) fn join(self, op: BinaryOp, other: Self) -> Result<Self> {
         let agrees = |candidate: &BinaryOp| {
             [(false, false), (false, true), (true, false), (true, true)]
                 .into_iter()

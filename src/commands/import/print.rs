@@ -4,13 +4,13 @@ use std::collections::HashMap;
 use std::io::{self, Write};
 
 use bddtrace_metrics::export::escape::{spreadsheet, terminal};
-use bddtrace_workloads::{Fact, Report};
+use bddtrace_workloads::{Fact, Facts};
 use serde_json::Value;
 
 use crate::console::{self, Format};
 use crate::failure::Failure;
 
-#[derive(clap::Args)]
+#[derive(Clone, Copy, clap::Args)]
 pub struct Printing {
     /// The form of the results
     #[arg(long, value_enum, default_value = "table")]
@@ -18,11 +18,11 @@ pub struct Printing {
 }
 
 impl Printing {
-    pub fn print(&self, report: &Report) -> Result<(), Failure> {
+    pub fn print(&self, report: &Facts) -> Result<(), Failure> {
         console::print(|out| self.write(report, out))
     }
 
-    fn write(&self, report: &Report, out: &mut dyn Write) -> io::Result<()> {
+    fn write(&self, report: &Facts, out: &mut dyn Write) -> io::Result<()> {
         // Two properties of a netlist may share a name, and neither may hide the other.
         let mut seen: HashMap<&str, usize> = HashMap::new();
         let mut facts = report.facts().iter().map(|(name, fact)| {

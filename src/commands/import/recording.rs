@@ -2,29 +2,49 @@
 
 use std::path::Path;
 
-use bddtrace_ddi::{Backend, Config, Error, Open};
+use bddtrace_ddi::{Config, Erased, Error, Open};
 use bddtrace_recorder::{Header, Options, RECORDER, Recorder, Writer};
-use bddtrace_workloads::{Fact, Report};
+use bddtrace_workloads::{Fact, Facts, Names};
 
 use crate::console::bad_input;
 use crate::failure::{Exit, Failure};
 
-/// The engine that computes what a workload needs to know, and the checks.
-pub type Engine = bddtrace_engines::Dfs;
-
-/// The memory that the engine may use.
-#[derive(clap::Args)]
-pub struct Budget {
-    /// The memory for building BDDs, such as 512M or 16G
-    #[arg(long, value_name = "SIZE", default_value = "8G", value_parser = crate::values::size)]
-    memory: u64,
+/// What a workload runs on.
+#[derive(Clone, Copy)]
+pub enum Means {
+    /// No BDD is built, so the workload cannot look at one.
+    Names,
+    /// An engine with so many bytes, and perhaps the recorder takes checks from it.
+    Engine { memory: u64, checks: bool },
 }
 
-impl Budget {
-    pub fn engine(&self) -> Result<Engine, Failure> {
+/// A workload, compiled for one type of backend.
+pub type Client<'c> = &'c dyn Fn(&mut Erased<'_>) -> Result<Facts, Failure>;
+
+impl Means {
+    pub fn run(self, client: Client<'_>) -> Result<Facts, Failure> {
+        let Self::Engine { memory, .. } = self else {
+            return client(&mut Erased::new(&mut Names::default()));
+        };
         let mut config = Config::default();
-        config.memory = self.memory;
-        Engine::open(&config).map_err(bad_input)
+        config.memory = memory;
+        let mut engine = bddtrace_engines::Dfs::open(&config).map_err(bad_input)?;
+        client(&mut Erased::new(&mut engine))
+    }
+
+    /// Records the client, and adds the trace's counts to its facts. If it fails, `out` is untouched.
+    pub fn record(self, out: &Path, header: &Header, client: Client<'_>) -> Result<Facts, Failure> {
+        let checks = matches!(self, Self::Engine { checks: true, .. });
+        self.run(&|backend| {
+            let writer = Writer::create(out, header).map_err(bad_input)?;
+            let options = Options::default().with_checks(checks);
+            let mut recorder = Recorder::new(Erased::new(backend), writer, options);
+            let facts = client(&mut Erased::new(&mut recorder))?;
+            let totals = recorder.finish().map_err(bad_input)?.totals;
+            Ok(facts
+                .with("variables", Fact::Number(totals.variables.into()))
+                .with("operations", Fact::Number(totals.operations)))
+        })
     }
 }
 
@@ -45,21 +65,4 @@ pub fn failure(error: Error) -> Failure {
         ),
         _ => bad_input(error),
     }
-}
-
-/// Records the client, and adds the trace's counts to its report. If it fails, `out` is untouched.
-pub fn record<B: Backend>(
-    backend: B,
-    out: &Path,
-    header: &Header,
-    checks: bool,
-    client: impl FnOnce(&mut Recorder<B>) -> bddtrace_ddi::Result<Report>,
-) -> Result<Report, Failure> {
-    let writer = Writer::create(out, header).map_err(bad_input)?;
-    let mut recorder = Recorder::new(backend, writer, Options::default().with_checks(checks));
-    let report = client(&mut recorder).map_err(failure)?;
-    let totals = recorder.finish().map_err(bad_input)?.totals;
-    Ok(report
-        .with("variables", Fact::Number(totals.variables.into()))
-        .with("operations", Fact::Number(totals.operations)))
 }

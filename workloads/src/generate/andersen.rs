@@ -4,11 +4,11 @@ use bddtrace_ddi::{Backend, Result};
 
 use super::commands::{Command, Model};
 use crate::manager::Manager;
-use crate::reach::Space;
-use crate::{Fact, Report, Schedule};
+use crate::system::Space;
+use crate::{Fact, Facts, Schedule};
 
 /// A ring of `n` cyclers, at least 2, which pass a token so that their tasks start in order.
-pub(super) fn milner<B: Backend>(backend: &mut B, n: usize, schedule: Schedule) -> Result<Report> {
+pub(super) fn milner<B: Backend>(backend: &mut B, n: usize, schedule: Schedule) -> Result<Facts> {
     let manager = Manager::new(backend);
     let names = (0..n).flat_map(|i| ["c", "t", "h"].map(|letter| (format!("{letter}{i}"), true)));
     let (space, vars) = Space::declare(&manager, names)?;
@@ -35,7 +35,7 @@ pub(super) fn milner<B: Backend>(backend: &mut B, n: usize, schedule: Schedule) 
 }
 
 /// The squares of an `n` by `n` board that a knight can reach from a corner.
-pub(super) fn knight<B: Backend>(backend: &mut B, n: usize, schedule: Schedule) -> Result<Report> {
+pub(super) fn knight<B: Backend>(backend: &mut B, n: usize, schedule: Schedule) -> Result<Facts> {
     let manager = Manager::new(backend);
     let names = (0..n * n).map(|i| (format!("x{}_{}", i / n, i % n), true));
     let (space, vars) = Space::declare(&manager, names)?;

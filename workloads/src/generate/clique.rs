@@ -5,7 +5,7 @@ use bddtrace_ddi::{Backend, Link, NaryOp, Result, Snapshot};
 use crate::dice::Dice;
 use crate::manager::Manager;
 use crate::netlist::{Arranged, Draft, Role};
-use crate::{Fact, Report};
+use crate::{Fact, Facts};
 
 /// The pairs without an edge, in a graph that has each edge with probability one half.
 fn missing_edges(vertices: usize, seed: u64) -> Vec<[usize; 2]> {
@@ -28,12 +28,12 @@ pub(super) fn formula(vertices: usize, seed: u64) -> Draft {
     draft
 }
 
-pub(super) fn run<B: Backend>(backend: &mut B, formula: &Arranged<'_>) -> Result<Report> {
+pub(super) fn run<B: Backend>(backend: &mut B, formula: &Arranged<'_>) -> Result<Facts> {
     let cliques = formula.build_roots(&Manager::new(backend))?.swap_remove(0);
     cliques.output("cliques")?;
     let vertices = formula.order.len();
     let largest = vertices as u64 - fewest_zeros(&cliques.snapshot()?);
-    Ok(Report::default()
+    Ok(Facts::default()
         .with("cliques", Fact::Count(cliques.count(vertices)?))
         .with("maximum_clique", Fact::Number(largest)))
 }
@@ -70,7 +70,7 @@ mod tests {
             parameters.seed = seed;
             let mut backend = bddtrace_ddi::Reference::default();
             let report = Generator::Clique.run(&mut backend, &parameters).unwrap();
-            let expected = Report::default()
+            let expected = Facts::default()
                 .with("cliques", Fact::Count(cliques.len().into()))
                 .with("maximum_clique", Fact::Number(largest.into()));
             assert_eq!(report, expected);

@@ -3,8 +3,8 @@
 use bddtrace_ddi::{Backend, BinaryOp, NaryOp, Result, Var};
 
 use crate::manager::{Function, Manager};
-use crate::reach::{Space, System, partner};
-use crate::{Fact, Frontier, Report, Schedule};
+use crate::system::{Direction, Space, System, partner};
+use crate::{Fact, Facts, Frontier, Schedule};
 
 /// Where the guard holds, the variables may take these values, all at once. The others keep theirs.
 pub(super) struct Command<'b, B: Backend> {
@@ -38,13 +38,7 @@ impl<'b, B: Backend> Model<'b, B> {
     pub(super) fn system(&self, schedule: Schedule) -> Result<System<'b, B>> {
         let (space, manager) = (&self.space, &self.space.manager);
         manager.phase("transition relation")?;
-        let mut identity = manager.constant(true);
-        for &var in space.state.iter().rev() {
-            identity = manager
-                .variable(var)?
-                .iff(&space.next(var)?)?
-                .and(&identity)?;
-        }
+        let identity = space.unchanged(&space.state)?;
         let moves = self.commands.iter().map(|command| {
             let mut change = command.guard.clone();
             for (var, value) in &command.updates {
@@ -55,7 +49,7 @@ impl<'b, B: Backend> Model<'b, B> {
             Ok(change.and(&unchanged)?.into())
         });
         let relation = schedule.combine(manager, NaryOp::Or, moves)?;
-        System::new(space.clone(), vec![relation])
+        System::synchronous(space.clone(), vec![relation])
     }
 
     /// Finds the reachable states, names them as the output `reached`, and reports on them.
@@ -64,11 +58,17 @@ impl<'b, B: Backend> Model<'b, B> {
         &self,
         system: &System<'b, B>,
         visit: impl FnMut(&Function<'b, B>) -> Result<()>,
-    ) -> Result<(Function<'b, B>, Report)> {
-        let reached = system.traverse(&self.initial, Frontier::New, None, visit)?;
+    ) -> Result<(Function<'b, B>, Facts)> {
+        let reached = system.traverse(
+            &self.initial,
+            Direction::Forward,
+            Frontier::New,
+            None,
+            visit,
+        )?;
         let states = reached.states;
         states.output("reached")?;
-        let report = Report::default()
+        let report = Facts::default()
             .with("images", Fact::Number(reached.images))
             .with("states", Fact::Count(self.space.count(&states)?))
             .with("reached_nodes_complement", Fact::Number(states.nodes()?));

@@ -5,8 +5,8 @@ use bddtrace_ddi::{Backend, NaryOp, Result, Var};
 use super::commands::{Command, Model};
 use super::implicit;
 use crate::manager::{Function, Manager};
-use crate::reach::Space;
-use crate::{Fact, Report, Schedule};
+use crate::system::Space;
+use crate::{Fact, Facts, Schedule};
 
 /// How an invariant is verified.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -24,7 +24,7 @@ fn verify<'b, B: Backend>(
     model: &Model<'b, B>,
     good: &Vec<Function<'b, B>>,
     method: Method,
-) -> Result<Report> {
+) -> Result<Facts> {
     match method {
         Method::Forward(schedule) => forward(model, good, schedule),
         Method::Implicit => implicit::verify(model, good),
@@ -36,7 +36,7 @@ fn forward<'b, B: Backend>(
     model: &Model<'b, B>,
     good: &[Function<'b, B>],
     schedule: Schedule,
-) -> Result<Report> {
+) -> Result<Facts> {
     let (mut holds, mut largest) = (true, 0);
     let (_, report) = model.explore(&model.system(schedule)?, |reached| {
         largest = largest.max(reached.nodes()?);
@@ -51,7 +51,7 @@ fn forward<'b, B: Backend>(
 }
 
 /// A buffer of `n` bytes into which values up to 128 are shifted. No word may exceed 128.
-pub(super) fn fifo<B: Backend>(backend: &mut B, n: usize, method: Method) -> Result<Report> {
+pub(super) fn fifo<B: Backend>(backend: &mut B, n: usize, method: Method) -> Result<Facts> {
     const BITS: usize = 8;
     let manager = Manager::new(backend);
     // The bit slices from the top bit down. In each, word 0 is the input.
@@ -213,7 +213,7 @@ impl<'b, B: Backend> Network<'b, B> {
 }
 
 /// Verifies that each client's counter equals the number of its messages.
-pub(super) fn network<B: Backend>(backend: &mut B, n: usize, method: Method) -> Result<Report> {
+pub(super) fn network<B: Backend>(backend: &mut B, n: usize, method: Method) -> Result<Facts> {
     let manager = Manager::new(backend);
     let network = Network::declare(&manager, n, true)?;
     manager.phase("model")?;
@@ -243,7 +243,7 @@ pub(super) fn dependent_network<B: Backend>(
     backend: &mut B,
     n: usize,
     schedule: Schedule,
-) -> Result<Report> {
+) -> Result<Facts> {
     let manager = Manager::new(backend);
     let network = Network::declare(&manager, n, false)?;
     manager.phase("model")?;

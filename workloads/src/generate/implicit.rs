@@ -5,13 +5,13 @@ use bddtrace_ddi::{Backend, Link, Result};
 
 use super::commands::Model;
 use crate::manager::Function;
-use crate::{Fact, Report};
+use crate::{Fact, Facts};
 
 type List<'b, B> = Vec<Function<'b, B>>;
 
 /// Backward traversal (figure 6.1): whether every reachable state is in all of `good`.
 /// The final list is the outputs.
-pub(super) fn verify<'b, B: Backend>(model: &Model<'b, B>, good: &List<'b, B>) -> Result<Report> {
+pub(super) fn verify<'b, B: Backend>(model: &Model<'b, B>, good: &List<'b, B>) -> Result<Facts> {
     let manager = &model.space.manager;
     let mut safe = good.clone();
     let (mut iterations, mut largest) = (0, 0);
@@ -35,7 +35,7 @@ pub(super) fn verify<'b, B: Backend>(model: &Model<'b, B>, good: &List<'b, B>) -
     for (i, conjunct) in safe.iter().enumerate() {
         conjunct.output(&format!("conjunct{i}"))?;
     }
-    Ok(Report::default()
+    Ok(Facts::default()
         .with("iterations", Fact::Number(iterations))
         .with("conjuncts", Fact::Number(safe.len() as u64))
         .with("largest_nodes_complement", Fact::Number(largest))
@@ -140,7 +140,7 @@ mod tests {
     use crate::dice::Dice;
     use crate::generate::commands::Command;
     use crate::manager::Manager;
-    use crate::reach::Space;
+    use crate::system::Space;
 
     #[test]
     fn lists_behave_as_their_conjunctions() {

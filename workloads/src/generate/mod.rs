@@ -6,6 +6,7 @@ mod clique;
 mod commands;
 mod hu;
 mod implicit;
+mod models;
 mod philosophers;
 mod queens;
 mod random;
@@ -20,7 +21,8 @@ pub use random::random;
 
 use crate::choice::choice;
 use crate::netlist::Arranged;
-use crate::{Choice, Fact, Heuristic, Netlist, Report, Schedule, build};
+use crate::{Choice, Fact, Facts, Heuristic, Netlist, Schedule, build};
+use crate::{Format, Progress, Solve, SolveError};
 
 choice! {
     /// A family of workloads, one for each size.
@@ -57,6 +59,14 @@ choice! {
         Random = "random",
         /// SIZE seeded random calls of every operation
         RandomReorder = "random-reorder",
+        /// A quantified formula: who wins Node Kayles on a row of SIZE cells
+        Kayles = "kayles",
+        /// A Petri net of SIZE philosophers, who take either fork first
+        Diners = "diners",
+        /// A seeded random Boolean network of SIZE genes, with its basin
+        Regulation = "regulation",
+        /// A seeded random feature model of SIZE features
+        ProductLine = "product-line",
     }
 }
 
@@ -90,12 +100,12 @@ impl Generator {
     /// The sizes that can be asked for. The upper end bounds the model, not its diagrams.
     pub fn sizes(self) -> RangeInclusive<u32> {
         match self {
-            Self::Queens | Self::Knight => 1..=128,
+            Self::Queens | Self::Knight | Self::Kayles => 1..=128,
             Self::Network | Self::NetworkImplicit | Self::NetworkDependent => 1..=128,
             Self::Multiplier | Self::RippleMultiplier => 2..=1024,
             Self::Clique | Self::Fifo | Self::FifoImplicit => 1..=4096,
-            Self::Milner | Self::Philosophers => 2..=65536,
-            Self::Adder | Self::PrefixAdder => 1..=65536,
+            Self::Milner | Self::Philosophers | Self::Diners => 2..=65536,
+            Self::Adder | Self::PrefixAdder | Self::Regulation | Self::ProductLine => 1..=65536,
             Self::Random | Self::RandomReorder => 1..=u32::MAX,
         }
     }
@@ -125,7 +135,7 @@ impl Generator {
     }
 
     /// Runs the workload.
-    pub fn run<B: Backend>(self, backend: &mut B, parameters: &Parameters) -> Result<Report> {
+    pub fn run<B: Backend>(self, backend: &mut B, parameters: &Parameters) -> Result<Facts> {
         let &Parameters {
             size,
             seed,
@@ -137,7 +147,23 @@ impl Generator {
             return Err(Error::Other(message.into()));
         }
         let n = size as usize;
+        let mut solved = |format: Format, text: String| {
+            let model = format.parse_model(text.as_bytes());
+            let model = model.expect("a generated model is well formed");
+            let mut solve = Solve::usual(model.kind());
+            (solve.schedule, solve.basin) = (schedule, self == Self::Regulation);
+            solve
+                .run(backend, &model, &Progress::default())
+                .map_err(|error| match error {
+                    SolveError::Backend(error) => error,
+                    SolveError::Refused(fault) => Error::Other(fault.to_string().into()),
+                })
+        };
         let draft = match self {
+            Self::Kayles => return solved(Format::Qcir, models::kayles(n)),
+            Self::Diners => return solved(Format::Pnml, models::diners(n)),
+            Self::Regulation => return solved(Format::Bnet, models::regulation(n, seed)),
+            Self::ProductLine => return solved(Format::Cnf, models::product_line(n, seed)),
             Self::Adder => arithmetic::ripple_adder(n),
             Self::PrefixAdder => arithmetic::prefix_adder(n),
             Self::Multiplier => arithmetic::array_multiplier(n),
@@ -145,7 +171,7 @@ impl Generator {
             Self::Clique => clique::formula(n, seed),
             Self::Queens => {
                 let solutions = queens(backend, size as u16, schedule)?;
-                return Ok(Report::default().with("solutions", Fact::Count(solutions)));
+                return Ok(Facts::default().with("solutions", Fact::Count(solutions)));
             }
             Self::Milner => return andersen::milner(backend, n, schedule),
             Self::Knight => return andersen::knight(backend, n, schedule),
@@ -160,7 +186,7 @@ impl Generator {
                 let all = OperationSet::all().iter();
                 let operations = all.filter(|op| self == Self::RandomReorder || !moves(op));
                 random(backend, seed, size, operations.collect())?;
-                return Ok(Report::default());
+                return Ok(Facts::default());
             }
         };
         let netlist: Netlist = draft.finish().expect("a generated circuit is well formed");

@@ -4,8 +4,8 @@ use bddtrace_ddi::{Backend, Result};
 
 use super::commands::{Command, Model};
 use crate::manager::Manager;
-use crate::reach::Space;
-use crate::{Fact, Property, Report, Schedule};
+use crate::system::Space;
+use crate::{Fact, Facts, Property, Schedule};
 
 const PROPERTIES: [(&str, &str); 3] = [
     ("mutual_exclusion", "AG !(eating0 & eating1)"),
@@ -15,7 +15,7 @@ const PROPERTIES: [(&str, &str); 3] = [
 
 /// A table of `n`, at least 2. Each thinks, gets hungry, takes the left fork, takes the right one
 /// and eats, then puts both down. All taking their left fork is a deadlock, which loops forever.
-pub(super) fn run<B: Backend>(backend: &mut B, n: usize, schedule: Schedule) -> Result<Report> {
+pub(super) fn run<B: Backend>(backend: &mut B, n: usize, schedule: Schedule) -> Result<Facts> {
     let manager = Manager::new(backend);
     let names = (0..n).flat_map(|i| ["fork", "holds", "wants"].map(|w| (format!("{w}{i}"), true)));
     let (space, vars) = Space::declare(&manager, names)?;

@@ -5,7 +5,9 @@ use std::cmp::Reverse;
 
 use bddtrace_ddi::{Backend, Result, Var, check_order};
 
-use super::{Netlist, Order, Signal, sortify::sortify};
+use super::circuit::{Netlist, Signal};
+use super::order::Order;
+use super::sortify::sortify;
 use crate::Schedule;
 use crate::manager::{Function, Manager};
 use crate::schedule::Term;
@@ -50,17 +52,28 @@ impl<'n> Arranged<'n> {
         })
     }
 
+    /// Declares the variables in their order, and returns each leaf's.
+    pub(crate) fn declare<B: Backend>(&self, manager: &Manager<'_, B>) -> Result<Vec<Var>> {
+        let leaves = &self.netlist.leaves;
+        let names: Vec<_> = self.order.iter().map(|&leaf| &leaves[leaf]).collect();
+        Ok(self.by_leaf(manager.declare(&names)?))
+    }
+
+    /// Each leaf's variable, from the variables in their order.
+    pub(crate) fn by_leaf(&self, placed: Vec<Var>) -> Vec<Var> {
+        let mut vars = placed.clone();
+        for (&leaf, var) in self.order.iter().zip(placed) {
+            vars[leaf] = var;
+        }
+        vars
+    }
+
     /// Declares one variable for each leaf, and builds the outputs and the next states.
     pub(crate) fn build_roots<'b, B: Backend>(
         &self,
         manager: &Manager<'b, B>,
     ) -> Result<Vec<Function<'b, B>>> {
-        let leaves = &self.netlist.leaves;
-        let names: Vec<_> = self.order.iter().map(|&leaf| &leaves[leaf]).collect();
-        let mut vars = vec![Var::new(0); names.len()];
-        for (&leaf, var) in self.order.iter().zip(manager.declare(&names)?) {
-            vars[leaf] = var;
-        }
+        let vars = self.declare(manager)?;
         manager.phase("gates")?;
         self.build(manager, &vars, &self.netlist.roots().collect::<Vec<_>>())
     }

@@ -4,12 +4,13 @@ use std::ops::Range;
 
 use bddtrace_ddi::{MAX_VARIABLES, NaryOp};
 
-use super::{Latch, Netlist, Output, Role, Signal};
-use crate::read::{Fault, Place};
+use super::circuit::{Latch, Netlist, Output, Role, Signal};
+use crate::fault::{Fault, Place, Warnings};
 
 enum Driver {
     None,
-    Leaf,
+    Input,
+    Latch,
     Gate(NaryOp, Range<usize>),
 }
 
@@ -33,6 +34,7 @@ pub(crate) struct Draft {
     outputs: Vec<Output>,
     /// Where the reader is.
     pub(crate) place: Place,
+    pub(crate) warnings: Warnings,
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -57,12 +59,25 @@ impl Draft {
         !matches!(self.nets[net.net()].driver, Driver::None)
     }
 
+    pub(crate) fn name(&self, net: Signal) -> &str {
+        &self.nets[net.net()].name
+    }
+
+    pub(crate) fn is_input(&self, net: Signal) -> bool {
+        matches!(self.nets[net.net()].driver, Driver::Input)
+    }
+
     pub(crate) fn rename(&mut self, net: Signal, name: &str) {
         self.nets[net.net()].name = name.into();
     }
 
     pub(crate) fn fault(&self, cause: impl Into<String>) -> Fault {
         Fault::new(self.place, cause)
+    }
+
+    /// Notes a choice made where the reader is. Only the first of its kind is spelled out.
+    pub(crate) fn warn(&mut self, kind: &str, cause: impl FnOnce() -> String) {
+        self.warnings.add(kind, self.place, cause);
     }
 
     fn check_undriven(&self, net: Signal) -> Result<(), Fault> {
@@ -80,14 +95,14 @@ impl Draft {
 
     pub(crate) fn define_input(&mut self, net: Signal) -> Result<(), Fault> {
         self.check_undriven(net)?;
-        self.drive(net, Driver::Leaf);
+        self.drive(net, Driver::Input);
         self.inputs.push(net);
         Ok(())
     }
 
     pub(crate) fn define_latch(&mut self, net: Signal, latch: Latch) -> Result<(), Fault> {
         self.check_undriven(net)?;
-        self.drive(net, Driver::Leaf);
+        self.drive(net, Driver::Latch);
         self.latch_nets.push(net);
         self.latches.push(latch);
         Ok(())
@@ -114,7 +129,7 @@ impl Draft {
     /// A new input.
     pub(crate) fn input(&mut self, name: impl Into<Box<str>>) -> Signal {
         let net = self.net(name);
-        self.drive(net, Driver::Leaf);
+        self.drive(net, Driver::Input);
         self.inputs.push(net);
         net
     }
@@ -134,18 +149,59 @@ impl Draft {
         }
     }
 
+    /// `if select then high else low`.
+    pub(crate) fn mux(&mut self, select: Signal, high: Signal, low: Signal) -> Signal {
+        let sides = [[select, high], [!select, low]].map(|side| self.gate(NaryOp::And, &side));
+        self.gate(NaryOp::Or, &sides)
+    }
+
+    pub(crate) fn constant(&mut self, value: bool) -> Signal {
+        self.gate(if value { NaryOp::And } else { NaryOp::Or }, &[])
+    }
+
     pub(crate) fn output(&mut self, name: impl Into<Box<str>>, signal: Signal, role: Role) {
         let name = name.into();
         self.outputs.push(Output { name, signal, role });
     }
 
-    /// Checks the nets and sorts the gates, keeping the order of definition where it can.
-    pub(crate) fn finish(self) -> Result<Netlist, Fault> {
-        let mut nets = self.nets.iter();
-        if let Some(net) = nets.find(|net| matches!(net.driver, Driver::None)) {
-            let cause = format!("{:?} is used but never defined", net.name);
-            return Err(Fault::new(net.place, cause));
+    /// Refuses a net without a driver if some output or latch needs it, and ties off the others.
+    fn settle_undriven(&mut self) -> Result<(), Fault> {
+        let all = (0..self.nets.len()).map(Signal::of);
+        let undriven: Vec<_> = all.filter(|&net| !self.is_driven(net)).collect();
+        if undriven.is_empty() {
+            return Ok(());
         }
+        let mut is_needed = vec![false; self.nets.len()];
+        let outputs = self.outputs.iter().map(|output| output.signal);
+        let mut pending: Vec<_> = outputs.chain(self.latches.iter().map(|l| l.next)).collect();
+        while let Some(signal) = pending.pop() {
+            if !std::mem::replace(&mut is_needed[signal.net()], true)
+                && let Driver::Gate(_, range) = &self.nets[signal.net()].driver
+            {
+                pending.extend(&self.operands[range.clone()]);
+            }
+        }
+        for net in undriven {
+            let Net { name, place, .. } = &self.nets[net.net()];
+            let cause = format!("{name:?} is used but never defined");
+            if is_needed[net.net()] {
+                return Err(Fault::new(
+                    *place,
+                    cause + ", and an output or a latch needs it",
+                ));
+            }
+            self.place = *place;
+            self.warn("undriven", || {
+                cause + "; no output needs it, so it is left out"
+            });
+            self.drive_by_gate(net, NaryOp::Or, &[]);
+        }
+        Ok(())
+    }
+
+    /// Checks the nets and sorts the gates, keeping the order of definition where it can.
+    pub(crate) fn finish(mut self) -> Result<Netlist, Fault> {
+        self.settle_undriven()?;
         if self.inputs.len() + self.latches.len() > MAX_VARIABLES as usize {
             let cause = format!("there are more than {MAX_VARIABLES} inputs and latches");
             return Err(Fault::new(Place::File, cause));
@@ -181,6 +237,7 @@ impl Draft {
             }
         }
         netlist.connect(&self.latches, &self.outputs, &sorted);
+        netlist.warnings = self.warnings.finish();
         Ok(netlist)
     }
 

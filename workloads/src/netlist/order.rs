@@ -3,12 +3,13 @@
 
 use std::cmp::Reverse;
 
-use super::Netlist;
+use super::circuit::Netlist;
 use crate::choice::choice;
 use crate::dice::Dice;
+use crate::layout::{self, Hypergraph};
 
 choice! {
-    /// A way to order the inputs and latches of a netlist.
+    /// A way to order the variables of a netlist or a model.
     Heuristic {
         /// The inputs as the file lists them, then the latches
         Declared = "declared",
@@ -22,15 +23,44 @@ choice! {
         Force = "force",
         /// A shuffle, fixed by the seed
         Random = "random",
+        /// Sloan's: a front that crosses the structure from end to end, and stays narrow
+        Sloan = "sloan",
+        /// Down the tree of a min-fill elimination, with what separates parts above them
+        Elimination = "elimination",
+        /// Of many runs of FORCE and Sloan's, the one whose constraints span the least
+        Span = "span",
+        /// As the gates of the file first use them; under a prefix, its innermost universal block first
+        FirstUse = "first-use",
     }
 }
 
-/// An order of the inputs and latches of one netlist.
+impl Heuristic {
+    /// The vertices in this order, unless it needs gates to follow. `start` is the declared order,
+    /// and may leave out vertices that are in no edge.
+    pub(crate) fn arrange(
+        self,
+        graph: &Hypergraph,
+        start: Vec<usize>,
+        seed: u64,
+    ) -> Option<Vec<usize>> {
+        Some(match self {
+            Self::Declared => start,
+            Self::Random => Dice::new(seed).shuffled(start),
+            Self::Force => layout::force(graph, start),
+            Self::Sloan => layout::sloan(graph),
+            Self::Elimination => layout::elimination(graph),
+            Self::Span => layout::least_span(graph, start, seed),
+            Self::DepthFirst | Self::FanIn | Self::Interleaved | Self::FirstUse => return None,
+        })
+    }
+}
+
+/// An order of the variables of one netlist or model.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Order(pub(crate) Vec<usize>);
 
 impl Netlist {
-    /// The order that the heuristic gives. Only [`Heuristic::Random`] uses the seed.
+    /// The order that the heuristic gives. Only `Random` and `Span` use the seed.
     pub fn order(&self, heuristic: Heuristic, seed: u64) -> Order {
         let declared = 0..self.leaves.len();
         let nets = match heuristic {
@@ -38,8 +68,14 @@ impl Netlist {
             Heuristic::DepthFirst => self.depth_first(),
             Heuristic::FanIn => self.by_weight(),
             Heuristic::Interleaved => self.interleaved(),
-            Heuristic::Force => self.force(),
+            Heuristic::FirstUse => (0..self.net_count())
+                .flat_map(|net| self.fan_in(net))
+                .collect(),
             Heuristic::Random => Dice::new(seed).shuffled(declared.clone().collect()),
+            _ => {
+                let (graph, start) = self.hypergraph();
+                heuristic.arrange(&graph, start, seed).unwrap_or_default()
+            }
         };
         // Leaves that no output needs come last.
         let mut placed = vec![false; declared.len()];
@@ -143,9 +179,9 @@ impl Netlist {
         order
     }
 
-    /// Aloul, Markov and Sakallah's FORCE from the depth-first order. A gate with its operands is
-    /// a hyperedge, and so is a latch with its next state.
-    fn force(&self) -> Vec<usize> {
+    /// A gate with its operands is an edge, and so is a latch with its next state. The nets that
+    /// are in some edge come with it, depth-first.
+    fn hypergraph(&self) -> (Hypergraph, Vec<usize>) {
         let mut nets = self.depth_first();
         let gates = nets.iter().filter(|&&net| net >= self.leaves.len());
         let gates = gates.map(|&net| self.fan_in(net).chain([net]).collect());
@@ -155,29 +191,8 @@ impl Netlist {
         let mut in_use = vec![false; self.net_count()];
         nets.iter().for_each(|&net| in_use[net] = true);
         nets.extend((self.input_count()..self.leaves.len()).filter(|&leaf| !in_use[leaf]));
-
-        let mut best = (usize::MAX, Vec::new());
-        let mut positions = vec![0; self.net_count()];
-        for _ in 0..4 * (nets.len() + 2).ilog2() {
-            (0..).zip(&nets).for_each(|(at, &net)| positions[net] = at);
-            // For each net, the sum of the centres of its edges, and their number.
-            let mut pulls = vec![(0f64, 0f64); positions.len()];
-            let mut span = 0;
-            for edge in &edges {
-                let at = || edge.iter().map(|&net| positions[net]);
-                span += at().max().unwrap_or(0) - at().min().unwrap_or(0);
-                let centre = at().sum::<usize>() as f64 / edge.len() as f64;
-                for &net in edge {
-                    pulls[net] = (pulls[net].0 + centre, pulls[net].1 + 1.0);
-                }
-            }
-            if span < best.0 {
-                best = (span, nets.clone());
-            }
-            let goal = |net: usize| pulls[net].0 / pulls[net].1.max(1.0);
-            nets.sort_by(|&a, &b| goal(a).total_cmp(&goal(b)));
-        }
-        best.1
+        let vertices = self.net_count();
+        (Hypergraph { vertices, edges }, nets)
     }
 }
 

@@ -9,7 +9,7 @@ use std::cmp::Reverse;
 
 use bddtrace_ddi::{BinaryOp, NaryOp};
 
-use super::{Netlist, Signal};
+use super::circuit::{Netlist, Signal};
 
 /// A literal with the level of its topmost variable. The lowest in the order sorts first.
 type Ranked = (Reverse<usize>, Signal);
@@ -31,10 +31,9 @@ struct Rewriter {
 /// The same circuit with its expressions sorted and simplified. `order` has the leaves, top first.
 pub(super) fn sortify(source: &Netlist, order: &[usize]) -> Netlist {
     let mut rewriter = Rewriter {
-        netlist: Netlist::default(),
+        netlist: Netlist::over(source.leaves.clone()),
         levels: vec![0; order.len()],
     };
-    rewriter.netlist.leaves.clone_from(&source.leaves);
     for (level, &leaf) in order.iter().enumerate() {
         rewriter.levels[leaf] = level;
     }

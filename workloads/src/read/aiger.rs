@@ -3,7 +3,8 @@
 use bddtrace_ddi::{MAX_VARIABLES, NaryOp};
 use rustc_hash::FxHashMap;
 
-use super::{Fault, Place, text};
+use super::text;
+use crate::fault::{Fault, Place};
 use crate::netlist::{Draft, Latch, Role, Signal};
 
 /// What the header counts after the highest variable, each with its letter in the symbol table.
@@ -36,6 +37,13 @@ struct Reader<'t> {
 }
 
 pub(super) fn parse(bytes: &[u8]) -> Result<Draft, Fault> {
+    match bytes.starts_with(b"aig") {
+        true => parse_decoded(bytes),
+        false => parse_decoded(text::decode(bytes)?.as_bytes()),
+    }
+}
+
+fn parse_decoded(bytes: &[u8]) -> Result<Draft, Fault> {
     let mut reader = Reader {
         bytes,
         offset: 0,

@@ -1,10 +1,13 @@
-//! The ISCAS `.bench` format.
+//! The ISCAS `.bench` format, with the gates that ABC adds.
 
 use bddtrace_ddi::NaryOp;
 use rustc_hash::FxHashMap;
 
-use super::{Fault, text};
+use super::text;
+use crate::fault::Fault;
 use crate::netlist::{Draft, Latch, Role, Signal};
+
+const MAX_LUT_INPUTS: usize = 16;
 
 #[derive(Default)]
 struct Reader<'t> {
@@ -38,14 +41,45 @@ fn rail(name: &str) -> Option<NaryOp> {
     rails.next().map(|(_, op)| op)
 }
 
-/// The parts of `WORD(a, b)` or `WORD`.
-fn call(text: &str) -> Option<(String, Vec<&str>)> {
-    let (word, list) = match text.split_once('(') {
-        Some((word, rest)) => (word, rest.strip_suffix(')')?.trim()),
-        None => (text, ""),
+/// The bits of `0x...`, lowest first and without leading zeros.
+fn truth_table(word: &str) -> Option<Vec<bool>> {
+    let digits = word.strip_prefix("0x").filter(|rest| !rest.is_empty())?;
+    let mut bits = Vec::new();
+    for digit in digits.chars().rev() {
+        let digit = digit.to_digit(16)?;
+        bits.extend((0..4).map(|bit| digit >> bit & 1 == 1));
+    }
+    bits.truncate(bits.iter().rposition(|&bit| bit).map_or(0, |last| last + 1));
+    Some(bits)
+}
+
+/// A function of a LUT's operands.
+#[derive(Clone, Copy, PartialEq)]
+enum Value {
+    Constant(bool),
+    Net(Signal),
+}
+
+/// Shannon's expansion of a table, whose missing bits are 0. The first operand is its lowest bit.
+fn expand(draft: &mut Draft, table: &[bool], operands: &[Signal]) -> Value {
+    let Some((&select, rest)) = operands.split_last().filter(|_| !table.is_empty()) else {
+        return Value::Constant(table.first() == Some(&true));
     };
-    let names = list.split(',').map(str::trim).filter(|_| !list.is_empty());
-    Some((word.trim().to_ascii_lowercase(), names.collect()))
+    let (low, high) = table.split_at(table.len().min(1 << rest.len()));
+    if low == high {
+        return expand(draft, low, rest);
+    }
+    let mut sides = (expand(draft, high, rest), expand(draft, low, rest), select);
+    if matches!(sides.1, Value::Constant(_)) {
+        sides = (sides.1, sides.0, !select);
+    }
+    Value::Net(match sides {
+        (high, low, _) if high == low => return low,
+        (Value::Constant(true), Value::Net(low), select) => draft.gate(NaryOp::Or, &[select, low]),
+        (Value::Constant(_), Value::Net(low), select) => draft.gate(NaryOp::And, &[!select, low]),
+        (_, Value::Constant(low), select) => select.negated_if(low),
+        (Value::Net(high), Value::Net(low), select) => draft.mux(select, high, low),
+    })
 }
 
 impl<'t> Reader<'t> {
@@ -66,7 +100,8 @@ impl<'t> Reader<'t> {
             Some((target, right)) => (Some(target.trim()), right.trim()),
             None => (None, line),
         };
-        match (target, call(right)) {
+        let call = text::call(right).map(|(word, list)| (word, Vec::from_iter(text::items(list))));
+        match (target, call) {
             (Some(target), Some((word, names))) => self.gate(target, &word, &names),
             (None, Some((word, names))) if word == "input" && !names.is_empty() => {
                 names.into_iter().try_for_each(|name| {
@@ -91,25 +126,74 @@ impl<'t> Reader<'t> {
         let net = self.net(target)?;
         let operands = names.iter().map(|name| self.net(name));
         let operands = operands.collect::<Result<Vec<_>, _>>()?;
+        let is = |family| word.starts_with(family);
         let (op, takes, fits) = match (word, rail(word), NaryOp::from_name(word)) {
-            ("buf" | "buff" | "dff", ..) => (NaryOp::And, "one input", operands.len() == 1),
+            _ if is("lut") => return self.lut(net, word["lut".len()..].trim(), &operands),
+            _ if is("dff") && !operands.is_empty() => return self.flip_flop(net, word, &operands),
+            _ if is("buf") || is("dff") => (NaryOp::And, "one input", operands.len() == 1),
+            _ if is("mux") => (NaryOp::And, "three inputs", operands.len() == 3),
             ("not" | "inv", ..) => (NaryOp::Nand, "one input", operands.len() == 1),
+            ("nxor", ..) => (NaryOp::Xnor, "at least one input", !operands.is_empty()),
             (_, Some(op), _) => (op, "no input", operands.is_empty()),
             (.., Some(op)) => (op, "at least one input", !operands.is_empty()),
             _ => {
-                let known = "AND, OR, XOR, NAND, NOR, XNOR, NOT, INV, BUF, BUFF, DFF, VDD and GND";
-                let cause = format!("there is no gate {word:?}; the gates are {known}");
-                return Err(self.draft.fault(cause));
+                return Err(self.draft.fault(format!(
+                    "there is no gate {word:?}; the gates are AND, OR, XOR, NAND, NOR, XNOR, NXOR, \
+                     NOT, INV, BUF, MUX, LUT, DFF, VDD and GND"
+                )));
             }
         };
         if !fits {
             let cause = format!("{word} takes {takes}, not {}", operands.len());
             Err(self.draft.fault(cause))
-        } else if word == "dff" {
-            let (next, initial) = (operands[0], Some(false));
-            self.draft.define_latch(net, Latch { next, initial })
+        } else if is("mux") {
+            let chosen = self.draft.mux(operands[0], operands[1], operands[2]);
+            self.draft.define_gate(net, op, &[chosen])
         } else {
             self.draft.define_gate(net, op, &operands)
         }
+    }
+
+    fn lut(&mut self, net: Signal, table: &str, operands: &[Signal]) -> Result<(), Fault> {
+        let inputs = operands.len();
+        if inputs > MAX_LUT_INPUTS {
+            let cause = format!("a LUT has at most {MAX_LUT_INPUTS} inputs, not {inputs}");
+            return Err(self.draft.fault(cause));
+        }
+        let Some(bits) = truth_table(table).filter(|bits| bits.len() <= 1 << inputs) else {
+            let cause = format!(
+                "expected 0x and a table of {} bits, found {table:?}",
+                1 << inputs
+            );
+            return Err(self.draft.fault(cause));
+        };
+        let function = match expand(&mut self.draft, &bits, operands) {
+            Value::Constant(value) => self.draft.constant(value),
+            Value::Net(function) => function,
+        };
+        self.draft.define_gate(net, NaryOp::And, &[function])
+    }
+
+    /// As in ABC, the first operand is the data, and a flip-flop with four is no latch at all.
+    fn flip_flop(&mut self, net: Signal, word: &str, operands: &[Signal]) -> Result<(), Fault> {
+        let draft = &mut self.draft;
+        if operands.len() == 4 {
+            draft.warn("cut", || {
+                format!("a {word} with four operands is cut into an input and four outputs")
+            });
+            for &operand in operands {
+                let name = format!("{}_{}", draft.name(net), draft.name(operand));
+                draft.output(name, operand, Role::Plain);
+            }
+            return draft.define_input(net);
+        }
+        let mut controls = operands[1..].iter();
+        if controls.any(|&control| rail(draft.name(control)) != Some(NaryOp::Or)) {
+            draft.warn("controls", || {
+                format!("{word} takes its first operand in every step; the others are not applied")
+            });
+        }
+        let (next, initial) = (operands[0], Some(word.starts_with("dff1")));
+        draft.define_latch(net, Latch { next, initial })
     }
 }

@@ -4,14 +4,38 @@ use std::path::Path;
 
 use rustc_hash::FxHashMap;
 
-use super::{Fault, Place, ReadError, text};
-use crate::{Netlist, Order};
+use super::text;
+use crate::fault::{Fault, Place, ReadError};
+use crate::model::{Model, Subject};
+use crate::netlist::{Netlist, Order};
 
 impl Netlist {
     /// The order in this file: every input and latch once, separated by white space or commas.
-    /// `#` starts a comment. A name with such characters stands on a line of its own.
+    /// `#` starts a comment. A name with such characters stands on a line of its own. The variables
+    /// of a DIMACS file may all be given by their numbers instead.
     pub fn read_order(&self, path: &Path) -> Result<Order, ReadError> {
-        read_names(path, &self.leaves, "an input or a latch").map(Order)
+        let by_name = read_names(path, &self.leaves, "an input or a latch");
+        let order = by_name.or_else(|error| {
+            let numbered = (1..=self.leaves.len()).filter(|_| self.is_numbered);
+            let numbers: Vec<_> = numbered.map(|number| number.to_string()).collect();
+            let by_number = read_names(path, &numbers, "").ok();
+            by_number.filter(|_| self.is_numbered).ok_or(error)
+        });
+        order.map(Order)
+    }
+}
+
+impl Model {
+    /// Like [`Netlist::read_order`]. The variables of a Petri net are the ids of its places.
+    pub fn read_order(&self, path: &Path) -> Result<Order, ReadError> {
+        match &self.0 {
+            Subject::Circuit(netlist) | Subject::Network(netlist) => netlist.read_order(path),
+            Subject::Formula(formula) => formula.matrix.read_order(path),
+            Subject::Net(net) => {
+                let ids: Vec<_> = net.places.iter().map(|place| &place.id).collect();
+                read_names(path, &ids, "a place").map(Order)
+            }
+        }
     }
 }
 

@@ -2,7 +2,8 @@
 
 use bddtrace_ddi::{MAX_VARIABLES, NaryOp};
 
-use super::{Fault, Place, text};
+use super::text;
+use crate::fault::{Fault, Place};
 use crate::netlist::{Draft, Role};
 
 #[derive(Default)]
@@ -20,11 +21,13 @@ struct Table<'t> {
     cells: Vec<u8>,
     /// Where the last cube began.
     cube_place: Place,
+    draft: Draft,
 }
 
 pub(super) fn parse(text: &str) -> Result<Draft, Fault> {
     let mut table = Table::default();
     for (place, line) in text::lines(text).filter(|(_, line)| !line.is_empty()) {
+        table.draft.place = place;
         let mut words = line.split_whitespace();
         let is_cube = || {
             line.chars()
@@ -35,9 +38,12 @@ pub(super) fn parse(text: &str) -> Result<Draft, Fault> {
             if name == ".e" || name == ".end" {
                 break;
             }
-            table.directive(&name, words.collect(), place, text.len())?;
+            table.directive(&name, words.collect(), place)?;
         } else if let Some(labels) = table.unfinished_labels().filter(|_| !is_cube()) {
             labels.extend(words.filter(|&word| word != "\\"));
+        } else if table.inputs.or(table.outputs).is_none() && !is_cube() {
+            let cause = || format!("{line:?} stands above the header, and is taken as a title");
+            table.draft.warn("title", cause);
         } else {
             table.add_cells(line, place)?;
         }
@@ -51,7 +57,6 @@ impl<'t> Table<'t> {
         name: &str,
         mut words: Vec<&'t str>,
         place: Place,
-        bytes: usize,
     ) -> Result<(), Fault> {
         let fault = |cause: String| Err(Fault::new(place, cause));
         let argument = words.join(" ");
@@ -65,7 +70,7 @@ impl<'t> Table<'t> {
                 self.outputs = Some(count("outputs", MAX_VARIABLES as usize)?);
             }
             ".i" | ".o" => return fault(format!("{name} is given twice")),
-            ".p" => self.claimed_cubes = Some((place, count("cubes", bytes)?)),
+            ".p" => self.claimed_cubes = Some((place, count("cubes", i32::MAX as usize)?)),
             ".ilb" | ".ob" => {
                 let side = usize::from(name == ".ob");
                 words.retain(|&word| word != "\\");
@@ -88,7 +93,11 @@ impl<'t> Table<'t> {
                     "{name} is for multi-valued variables; encode them first"
                 ));
             }
-            _ => {}
+            ".model" | ".name" => {}
+            _ => {
+                let cause = || format!("{name} is not applied, and may change the meaning");
+                self.draft.warn(name, cause);
+            }
         }
         Ok(())
     }
@@ -138,31 +147,38 @@ impl<'t> Table<'t> {
     }
 
     /// The names of the inputs (side 0) or the outputs (side 1).
-    fn names(&self, side: usize, count: usize) -> Result<Vec<String>, Fault> {
+    fn names(&mut self, side: usize, count: usize) -> Vec<String> {
         let (letter, what) = [('x', "inputs"), ('y', "outputs")][side];
-        match &self.labels[side] {
-            None => Ok((0..count).map(|i| format!("{letter}{i}")).collect()),
-            Some((_, names)) if names.len() == count => {
-                Ok(names.iter().map(|&name| name.to_owned()).collect())
-            }
-            Some((place, names)) => {
-                let cause = format!("there are {} names for {count} {what}", names.len());
-                Err(Fault::new(*place, cause))
-            }
+        let labels = self.labels[side].take();
+        if let Some((place, names)) = labels.as_ref().filter(|(_, names)| names.len() != count) {
+            self.draft.warnings.add(what, *place, || {
+                let found = names.len();
+                format!("there are {found} names for {count} {what}; they are given from the left")
+            });
         }
+        let (_, given) = labels.unwrap_or_default();
+        let name = |i| {
+            given
+                .get(i)
+                .map_or_else(|| format!("{letter}{i}"), <&str>::to_string)
+        };
+        (0..count).map(name).collect()
     }
 
-    fn finish(self) -> Result<Draft, Fault> {
+    fn finish(mut self) -> Result<Draft, Fault> {
         let (inputs, width) = self.shape(Place::File)?;
         if !self.cells.len().is_multiple_of(width) {
             return Err(self.wrong_width(width));
         }
-        let rows = self.cells.chunks(width);
-        if let Some((place, claimed)) = self.claimed_cubes {
-            text::check_count("cubes", claimed, rows.len(), place)?;
+        let (input_names, output_names) = (self.names(0, inputs), self.names(1, width - inputs));
+        let (rows, mut draft) = (self.cells.chunks(width), self.draft);
+        if let Some((place, claimed)) = self.claimed_cubes.filter(|p| p.1 != rows.len()) {
+            draft.warnings.add(".p", place, || {
+                let found = rows.len();
+                format!(".p claims {claimed} cubes, but there are {found}; those are used")
+            });
         }
-        let mut draft = Draft::default();
-        let names = self.names(0, inputs)?.into_iter();
+        let names = input_names.into_iter();
         let nets: Vec<_> = names.map(|name| draft.input(name)).collect();
         let (marks, sum) = match self.complement_of {
             None => (&b"14"[..], NaryOp::Or),
@@ -170,7 +186,7 @@ impl<'t> Table<'t> {
         };
         // A cube is built once, for the first output that has it.
         let mut cubes = vec![None; rows.len()];
-        for (column, name) in (inputs..).zip(self.names(1, width - inputs)?) {
+        for (column, name) in (inputs..).zip(output_names) {
             let marked = rows.clone().zip(&mut cubes);
             let marked = marked.filter(|(row, _)| marks.contains(&row[column]));
             let terms = marked.map(|(row, cube)| {

@@ -5,22 +5,35 @@ use std::fs::File;
 use std::io::{BufRead, BufReader, Read};
 use std::path::Path;
 
+use bzip2::bufread::MultiBzDecoder;
 use flate2::bufread::MultiGzDecoder;
+use lzma_rust2::XzReader;
 
-use super::{Fault, Place};
+use crate::fault::{Fault, Place};
 
 /// The most bytes of one file, unpacked. It keeps the numbers of lines and nets within 31 bits.
 const MAX_BYTES: u64 = 1 << 30;
 
-/// The contents of a file, unpacked if they are gzipped.
+/// The most memory that an xz file may claim for its dictionary.
+const MAX_XZ_KIB: u32 = 1100 << 10;
+
+/// The extensions of packed files. The contents tell how a file is packed.
+pub(super) const PACKED: [&str; 3] = ["gz", "xz", "bz2"];
+
+/// The contents of a file, unpacked if they are gzip, xz or bzip2.
 pub(super) fn load(path: &Path) -> Result<Vec<u8>, Fault> {
     let mut bytes = Vec::new();
     let read = File::open(path).and_then(|file| {
         let mut file = BufReader::new(file);
-        let source: Box<dyn Read> = if file.fill_buf()?.starts_with(&[0x1f, 0x8b]) {
-            Box::new(MultiGzDecoder::new(file))
-        } else {
-            Box::new(file)
+        let source: Box<dyn Read> = match file.fill_buf()? {
+            [0x1f, 0x8b, ..] => Box::new(MultiGzDecoder::new(file)),
+            [0xfd, b'7', b'z', b'X', b'Z', 0, ..] => {
+                Box::new(XzReader::new_mem_limit(file, true, MAX_XZ_KIB))
+            }
+            [b'B', b'Z', b'h', b'1'..=b'9', 0x31 | 0x17, 0x41 | 0x72, ..] => {
+                Box::new(MultiBzDecoder::new(file))
+            }
+            _ => Box::new(file),
         };
         source.take(MAX_BYTES + 1).read_to_end(&mut bytes)
     });
@@ -97,18 +110,17 @@ pub(super) fn count(word: &str, what: &str, most: usize, place: Place) -> Result
     Err(Fault::new(place, cause))
 }
 
-/// Checks a count that a header claims against what was found.
-pub(super) fn check_count(
-    what: &str,
-    claimed: usize,
-    found: usize,
-    place: Place,
-) -> Result<(), Fault> {
-    let fault = || {
-        Fault::new(
-            place,
-            format!("it claims {claimed} {what}, but there are {found}"),
-        )
+/// The word and the list of `WORD(a, b)` or `WORD`, the word in lower case.
+pub(super) fn call(text: &str) -> Option<(String, &str)> {
+    let (word, list) = match text.split_once('(') {
+        Some((word, rest)) => (word, rest.strip_suffix(')')?.trim()),
+        None => (text, ""),
     };
-    (claimed == found).then_some(()).ok_or_else(fault)
+    Some((word.trim().to_ascii_lowercase(), list))
+}
+
+/// The items of a list with commas.
+pub(super) fn items(list: &str) -> impl Iterator<Item = &str> {
+    let is_empty = list.trim().is_empty();
+    list.split(',').map(str::trim).filter(move |_| !is_empty)
 }

@@ -4,7 +4,7 @@ use std::fmt::Write;
 
 use bddtrace_ddi::{Convention, NaryOp};
 use bddtrace_workloads::{
-    Choice, Format, Heuristic, Matching, Miter, Names, Netlist, Reach, Report, Schedule, build,
+    Choice, Facts, Format, Heuristic, Matching, Miter, Names, Netlist, Reach, Schedule, build,
 };
 use oorandom::Rand32;
 
@@ -175,7 +175,7 @@ fn a_deep_chain_needs_no_stack() {
     assert_eq!(meaning(&netlist), format!("a n0: n{GATES}=1101"));
 }
 
-fn check(miter: &Miter, reach: &Reach) -> Report {
+fn check(miter: &Miter, reach: &Reach) -> Facts {
     let (mut probe, order) = (Probe::default(), declared(miter.netlist()));
     let report = miter
         .check(&mut probe, &order, Schedule::Linear, reach)

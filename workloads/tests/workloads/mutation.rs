@@ -1,10 +1,13 @@
 //! Seeded mutations of valid input: each gives a usable result or an error, and never a panic.
 
-use bddtrace_workloads::{Choice, Format, Heuristic, Names, Place, Property, Schedule, build};
+use bddtrace_workloads::{
+    Choice, Format, Heuristic, Names, Place, Property, Schedule, Solve, build,
+};
 use oorandom::Rand32;
 
 use crate::probe::parse;
 use crate::readers::{BINARY, SAMPLES};
+use crate::solving::{MODELS, solved};
 
 fn mutated(original: &[u8], dice: &mut Rand32) -> Vec<u8> {
     const WORDS: [&[u8]; 8] = [
@@ -66,6 +69,24 @@ fn no_reader_panics() {
             accepted > 100 && refused > 100,
             "{format:?}: {accepted}, {refused}"
         );
+    }
+}
+
+#[test]
+fn no_model_makes_its_reader_or_its_solver_panic() {
+    for (format, original, _) in MODELS {
+        let mut dice = Rand32::new(6);
+        let models =
+            (0..3000).map(|_| format.parse_model(&mutated(original.as_bytes(), &mut dice)));
+        let models: Vec<_> = models.flatten().collect();
+        assert!(
+            (100..2900).contains(&models.len()),
+            "{format:?}: {}",
+            models.len()
+        );
+        for model in models.iter().take(200) {
+            assert!(!solved(model, &Solve::usual(model.kind())).is_empty());
+        }
     }
 }
 

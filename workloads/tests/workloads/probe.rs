@@ -4,7 +4,7 @@ use bddtrace_ddi::{
     Annotation, Backend, Error, Link, Node, NodeKey, OperationSet, Reference, ReferenceBdd, Result,
     Snapshot, Var,
 };
-use bddtrace_workloads::{Format, Heuristic, Netlist, Order, Report, Schedule, build};
+use bddtrace_workloads::{Facts, Format, Heuristic, Netlist, Order, Schedule, build};
 
 #[derive(Default)]
 pub struct Probe {
@@ -136,7 +136,7 @@ pub fn meaning(netlist: &Netlist) -> String {
 }
 
 /// The values of these facts, separated by spaces. One that is missing is `-`.
-pub fn facts(report: &Report, names: &[&str]) -> String {
+pub fn facts(report: &Facts, names: &[&str]) -> String {
     let value = |name: &&str| report.get(name).map_or("-".to_owned(), |f| f.to_string());
     names.iter().map(value).collect::<Vec<_>>().join(" ")
 }

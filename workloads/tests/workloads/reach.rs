@@ -1,7 +1,7 @@
 //! Reachability and CTL, against explicit search.
 
 use bddtrace_workloads::{
-    Choice, Format, Frontier, Heuristic, Netlist, Partitioning, Property, Reach, Report, Schedule,
+    Choice, Facts, Format, Frontier, Heuristic, Netlist, Partitioning, Property, Reach, Schedule,
 };
 use oorandom::Rand32;
 
@@ -30,7 +30,7 @@ fn machine(seed: u64) -> (Netlist, Vec<States>, Vec<u64>) {
     (netlist, successors, tables)
 }
 
-fn run(reach: &Reach, netlist: &Netlist) -> Report {
+fn run(reach: &Reach, netlist: &Netlist) -> Facts {
     let mut probe = Probe::default();
     let report = reach.run(&mut probe, netlist, &declared(netlist), Schedule::Linear);
     assert_eq!(probe.leaks(), 0);

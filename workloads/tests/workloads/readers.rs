@@ -2,7 +2,7 @@
 
 use std::io::Write;
 
-use bddtrace_workloads::Format::{self, Aiger, Bench, Blif, Cnf, Pla};
+use bddtrace_workloads::Format::{self, Aiger, Bench, Blif, Bnet, Cnf, Pla, Pnml, Qcir};
 use bddtrace_workloads::{Netlist, Schedule};
 
 use crate::probe::{built, meaning, parse};
@@ -49,26 +49,29 @@ pub const SAMPLES: [(Format, &str, &str); 5] = [
 
 pub const BINARY: &[u8] = b"aig 5 2 1 1 2\n11\n10\n\x03\x03\x02\x01i1 b\nc\n\xff\0";
 
+/// The text in each encoding, and with each kind of line end.
+pub fn savings(text: &str) -> [Vec<u8>; 11] {
+    let marked = format!("\u{feff}{text}");
+    let utf16 = |text: &str, unit: fn(u16) -> [u8; 2]| text.encode_utf16().flat_map(unit).collect();
+    [
+        text.into(),
+        marked.clone().into(),
+        text.replace('\n', "\r\n").into(),
+        text.replace('\n', "\r").into(),
+        text.replace('\n', " \t\n").into(),
+        text.trim_end().into(),
+        format!("{text}\x1a").into(),
+        text.chars().map(|c| c as u8).collect(),
+        utf16(&marked, u16::to_le_bytes),
+        utf16(&marked, u16::to_be_bytes),
+        utf16(text, u16::to_le_bytes),
+    ]
+}
+
 #[test]
 fn each_format_has_its_meaning_however_it_is_saved() {
     for (format, text, expected) in SAMPLES {
-        let marked = format!("\u{feff}{text}");
-        let utf16 =
-            |text: &str, unit: fn(u16) -> [u8; 2]| text.encode_utf16().flat_map(unit).collect();
-        let variants: [Vec<u8>; 11] = [
-            text.into(),
-            marked.clone().into(),
-            text.replace('\n', "\r\n").into(),
-            text.replace('\n', "\r").into(),
-            text.replace('\n', " \t\n").into(),
-            text.trim_end().into(),
-            format!("{text}\x1a").into(),
-            text.chars().map(|c| c as u8).collect(),
-            utf16(&marked, u16::to_le_bytes),
-            utf16(&marked, u16::to_be_bytes),
-            utf16(text, u16::to_le_bytes),
-        ];
-        for (i, bytes) in variants.iter().enumerate() {
+        for (i, bytes) in savings(text).iter().enumerate() {
             assert_eq!(meaning(&parse(format, bytes)), expected, "variant {i}");
         }
     }
@@ -130,11 +133,9 @@ fn faults_have_a_place_and_a_cause() {
         (Blif, b".model m\n.subckt m\n", "line 2: model \"m\" contains itself"),
         (Blif, b".model m\n.subckt n\n", "line 2: model \"n\" is not defined"),
         (Blif, b".model m\n.subckt n x=a\n.model n\n", "line 2: model \"n\" has no port \"x\""),
-        (Blif, b".model m\n.subckt n\n.model n\n.inputs x\n.names x y\n", "line 5: \"n_0.x\" is used but never"),
-        (Pla, b".i 2\n.o 1\n.p 2\n11 1\n", "line 3: it claims 2 cubes, but there are 1"),
+        (Blif, b".model m\n.outputs f\n.subckt n y=f\n.model n\n.inputs x y\n.names x y\n1 1\n", "line 6: \"n_0.x\" is used but never"),
         (Pla, b".i 2\n.o 1\n1 1\n11 1\n", "line 3: the cube does not have the 3 columns"),
         (Pla, b".i 2\n.o 1\n11 1\n1", "line 4: the cube does not have the 3 columns"),
-        (Pla, b".i 2\n.o 1\n.ilb a\n11 1\n", "line 3: there are 1 names for 2 inputs"),
         (Pla, b".i 2\n.o 1\n1x 1\n", "line 3: column 2 is 'x'"),
         (Pla, b"11 1\n", "line 1: .i and .o must come first"),
         (Pla, b".i 4000000000\n", "line 1: it claims 4000000000 inputs"),
@@ -151,9 +152,38 @@ fn faults_have_a_place_and_a_cause() {
         (Aiger, b"aig 2 1 0 1 1\n4\n\x02", "byte 16: the file ends within"),
         (Aiger, b"aig 2 1 0 1 1\n4\n\x05\0", "byte 16: an and gate has an operand below"),
         (Cnf, b"1 0\n", "line 1: expected \"p cnf"),
-        (Cnf, b"c\np cnf 1 2\n1 0\n", "line 2: it claims 2 clauses, but there are 1"),
-        (Cnf, b"p cnf 1 1\n-2 0\n", "line 2: literal -2 is beyond"),
-        (Cnf, b"p cnf 1 1\n1\n", "line 2: the last clause does not end in 0"),
+        (Cnf, b"p cnf 1 1\n-5000000 0\n", "line 2: literal -5000000 is beyond"),
+        (Cnf, b"p cnf 1 2\n1\n", "line 2: the last clause does not end in 0"),
+        (Bench, b"INPUT(a)\nf = LUT 0x8 (a)\n", "line 2: expected 0x and a table of 2 bits"),
+        (Bench, b"q = DFF(d)\n", "line 1: \"d\" is used but never defined"),
+        (Blif, b".model m\n.subckt n\n.model n\n.blackbox\n", "line 2: model \"n\" is a black box"),
+        (Blif, b".subckt $add A=a\n", "line 1: model \"$add\" is none of Yosys's"),
+        (Blif, b".subckt $_AND_ A=a Y=y\n", "line 1: $_AND_ needs each of its ports, A B Y"),
+        (Cnf, b"p cnf 1 1\np cnf 2 1\n", "line 2: this header contradicts the one at line 1"),
+        (Cnf, b"p wcnf 1 1\n3 1 0\n", "line 1: expected \"p cnf"),
+        (Cnf, b"c ind 2 0\np cnf 1 0\n", "line 1: the projection has variable 2"),
+        (Cnf, b"p cnf 1 0\ne 1 0\na 1 0\n", "line 3: variable 1 is quantified twice"),
+        (Cnf, b"p cnf 1 1\n1 0\na 1 0\n", "line 3: a quantifier stands after a clause"),
+        (Cnf, b"p cnf 1 0\na 1 0\n", "it is a quantified CNF formula, not a netlist"),
+        (Qcir, b"exists(a)\n", "there is no output"),
+        (Qcir, b"exists(a)\nforall(a)\n", "line 2: \"a\" is already defined at line 1"),
+        (Qcir, b"output(g)\ng = and(a)\n", "line 2: \"a\" is used but never defined"),
+        (Qcir, b"output(g)\ng = and(-g)\n", "line 2: a combinational cycle"),
+        (Qcir, b"output(g)\ng = and\n", "line 2: expected exists("),
+        (Qcir, b"output(g)\ng = ite(g)\n", "line 2: ite takes three"),
+        (Bnet, b"targets, factors\n", "there is no rule"),
+        (Bnet, b"a, b\na, !b\n", "line 2: \"a\" is already defined at line 1"),
+        (Bnet, b"a, (b | c\n", "line 1: expected &, | or ), but the line ends"),
+        (Bnet, b"a, b and c\n", "line 1: expected & or |, found \"and\""),
+        (Bnet, b"a, b, 0.5\n", "line 1: a third column is for probabilistic"),
+        (Bnet, b"a, sumgt(a, b)\n", "line 1: sumgt(...) is none of"),
+        (Pnml, b"\n<pnml>\n<net></nut>", "line 3: it is not XML"),
+        (Pnml, b"\n<!DOCTYPE p [<!ENTITY e SYSTEM 'other.pnml'>]><pnml>&e;</pnml>", "line 2: a DOCTYPE may define entities"),
+        (Pnml, b"<pnml>\n<net type='x/symmetricnet'/></pnml>", "line 2: the net is coloured"),
+        (Pnml, b"<pnml><net>\n<place id='p'><hlinitialMarking/></place></net></pnml>", "line 2: the net is coloured (place \"p\""),
+        (Pnml, b"<pnml><net><place id='p'/>\n<transition id='p'/></net></pnml>", "line 2: the id \"p\" is given twice"),
+        (Pnml, b"<pnml><net><place id='p'/><referencePlace id='r' ref='r'/><arc source='r' target='p'/></net></pnml>", "line 1: the source \"r\" is no place"),
+        (Pnml, b"<pnml><net><place id='p'/><arc><type value='inhibitor'/></arc></net></pnml>", "line 1: a place/transition net has no arcs of the type \"inhibitor\""),
         (Cnf, b"p cnf 4000000000 1\n", "line 1: it claims 4000000000 variables"),
         (Cnf, b"p cnf 1 4000000000\n", "line 1: it claims 4000000000 clauses"),
     ];
@@ -181,14 +211,33 @@ fn a_hierarchy_that_explodes_is_refused_before_it_is_flattened() {
 fn files_are_known_by_extension_and_unpacked() {
     let folder = tempfile::tempdir().unwrap();
     let (_, text, expected) = SAMPLES[0];
-    let mut packer = flate2::write::GzEncoder::new(Vec::new(), flate2::Compression::fast());
-    packer.write_all(text.as_bytes()).unwrap();
-    let (packed, path) = (packer.finish().unwrap(), folder.path().join("C.BENCH.GZ"));
-    std::fs::write(&path, &packed).unwrap();
-    assert_eq!(meaning(&Netlist::read(&path).unwrap()), expected);
-    std::fs::write(&path, &packed[..packed.len() - 9]).unwrap();
-    let message = Netlist::read(&path).unwrap_err().to_string();
-    assert!(message.contains("C.BENCH.GZ: cannot read it"), "{message}");
+    let mut gzip = flate2::write::GzEncoder::new(Vec::new(), flate2::Compression::fast());
+    let mut bzip2 = bzip2::write::BzEncoder::new(Vec::new(), bzip2::Compression::fast());
+    let mut xz = lzma_rust2::XzWriter::new(Vec::new(), Default::default()).unwrap();
+    for packer in [&mut gzip as &mut dyn Write, &mut bzip2, &mut xz] {
+        packer.write_all(text.as_bytes()).unwrap();
+    }
+    let all = [gzip.finish(), bzip2.finish(), xz.finish()].map(Result::unwrap);
+    for (name, packed) in ["C.BENCH.GZ", "C.bench.bz2", "C.bench.xz"].iter().zip(all) {
+        let path = folder.path().join(name);
+        std::fs::write(&path, &packed).unwrap();
+        assert_eq!(meaning(&Netlist::read(&path).unwrap()), expected);
+        assert_eq!(Format::stem(&path), "C");
+        std::fs::write(&path, packed.repeat(2)).unwrap();
+        assert!(
+            Netlist::read(&path)
+                .unwrap_err()
+                .fault
+                .cause
+                .contains("already defined")
+        );
+        std::fs::write(&path, &packed[..packed.len() - 9]).unwrap();
+        let message = Netlist::read(&path).unwrap_err().to_string();
+        assert!(
+            message.contains(&format!("{name}: cannot read it")),
+            "{message}"
+        );
+    }
 }
 
 #[test]

@@ -3,6 +3,8 @@
 use std::fmt;
 use std::path::{Path, PathBuf};
 
+use rustc_hash::FxHashMap;
+
 /// A position in a file.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum Place {
@@ -25,7 +27,7 @@ impl fmt::Display for Place {
     }
 }
 
-/// Why some bytes are not a netlist or an order.
+/// Why some bytes are not a model or an order, or in a warning, what a reader had to choose.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 #[non_exhaustive]
 pub struct Fault {
@@ -74,4 +76,33 @@ pub struct ReadError {
     pub path: PathBuf,
     /// What is wrong with it.
     pub fault: Fault,
+}
+
+/// What a reader had to choose: the first case of each kind, and how many there are.
+#[derive(Debug, Default)]
+pub(crate) struct Warnings {
+    first: Vec<(Fault, usize)>,
+    kinds: FxHashMap<String, usize>,
+}
+
+impl Warnings {
+    pub(crate) fn add(&mut self, kind: &str, place: Place, cause: impl FnOnce() -> String) {
+        match self.kinds.get(kind) {
+            Some(&known) => self.first[known].1 += 1,
+            None => {
+                self.kinds.insert(kind.to_owned(), self.first.len());
+                self.first.push((Fault::new(place, cause()), 0));
+            }
+        }
+    }
+
+    pub(crate) fn finish(self) -> Vec<Fault> {
+        let counted = self.first.into_iter().map(|(mut fault, more)| {
+            if more > 0 {
+                fault.cause += &format!(" (and {more} more like it)");
+            }
+            fault
+        });
+        counted.collect()
+    }
 }

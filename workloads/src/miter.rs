@@ -3,10 +3,10 @@
 use bddtrace_ddi::{Backend, NaryOp, Result, Var, fallback};
 use rustc_hash::FxHashMap;
 
-use super::{Arranged, Netlist, Order, Output, Role, Signal};
 use crate::choice::choice;
 use crate::manager::Manager;
-use crate::{Choice, Fact, Reach, Report, Schedule};
+use crate::netlist::{Arranged, Netlist, Order, Output, Role, Signal};
+use crate::{Choice, Fact, Facts, Reach, Schedule};
 
 choice! {
     /// How the inputs, the latches and the outputs of two netlists are paired.
@@ -52,7 +52,7 @@ pub enum Mismatch {
 pub struct Miter {
     /// Its outputs are the differences of the pairs.
     netlist: Netlist,
-    matched: Report,
+    matched: Facts,
 }
 
 impl Miter {
@@ -66,8 +66,8 @@ impl Miter {
         let (mut leaves, mut roots) = pairing.ports(pair)?;
         leaves.extend(latches.iter().map(|latch| first.input_count() + latch));
         roots.extend(latches.iter().map(|latch| first.outputs.len() + latch));
-        let mut netlist = Netlist::default();
-        netlist.leaves.clone_from(&first.leaves);
+        let mut netlist = Netlist::over(first.leaves.clone());
+        netlist.is_numbered = first.is_numbered;
         netlist.join(first, second, leaves, &roots);
         netlist.latches.clear();
         let matched = pairing.report;
@@ -85,10 +85,7 @@ impl Miter {
         let (mut leaves, roots) = pairing.ports(pair)?;
         let own_latches = second.leaves[second.input_count()..].iter();
         let own_latches = own_latches.map(|name| format!("second.{name}").into());
-        let mut netlist = Netlist {
-            leaves: first.leaves.iter().cloned().chain(own_latches).collect(),
-            ..Netlist::default()
-        };
+        let mut netlist = Netlist::over(first.leaves.iter().cloned().chain(own_latches).collect());
         leaves.extend(first.leaves.len()..netlist.leaves.len());
         netlist.join(first, second, leaves, &roots);
         let matched = pairing.report;
@@ -109,7 +106,7 @@ impl Miter {
         order: &Order,
         schedule: Schedule,
         reach: &Reach,
-    ) -> Result<Report> {
+    ) -> Result<Facts> {
         let mut report = self.matched.clone();
         let (differing, is_decided) = if self.netlist.latches.is_empty() {
             let (differing, witness) = self.compare(backend, order, schedule)?;
@@ -200,12 +197,12 @@ fn names(leaves: &[Box<str>]) -> Vec<&str> {
 /// Pairs lists of names, and notes how.
 struct Pairing {
     matching: Matching,
-    report: Report,
+    report: Facts,
 }
 
 impl Pairing {
     fn new(matching: Matching) -> Self {
-        let report = Report::default();
+        let report = Facts::default();
         Self { matching, report }
     }
 

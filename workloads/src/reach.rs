@@ -1,20 +1,11 @@
 //! Reachability and CTL for sequential netlists.
 
-mod cluster;
-mod ctl;
-mod formula;
-mod system;
-
-use bddtrace_ddi::{Backend, BigUint, Error, NaryOp, Result, Var};
-
-pub use cluster::Partitioning;
-pub use formula::{Property, PropertyError};
-pub use system::Frontier;
-pub(crate) use system::{Space, System, partner};
+use bddtrace_ddi::{Backend, BigUint, Error, NaryOp, Result};
 
 use crate::manager::Manager;
 use crate::netlist::{Arranged, Role};
-use crate::{Fact, Netlist, Order, Report, Schedule};
+use crate::system::{Direction, Frontier, Partitioning, Property, Space, System, conjuncts};
+use crate::{Fact, Facts, Netlist, Order, Schedule};
 
 /// How to explore the states of a netlist.
 #[derive(Clone, Debug)]
@@ -64,10 +55,10 @@ impl Reach {
         netlist: &Netlist,
         order: &Order,
         schedule: Schedule,
-    ) -> Result<Report> {
+    ) -> Result<Facts> {
         let found = self.explore(backend, netlist, order, schedule)?;
         let free = netlist.latches.iter().filter(|l| l.initial.is_none());
-        let mut report = Report::default()
+        let mut report = Facts::default()
             .with("uninitialised_latches", Fact::Number(free.count() as u64))
             .with("clusters", Fact::Number(found.clusters as u64))
             .with("images", Fact::Number(found.images))
@@ -98,10 +89,7 @@ impl Reach {
         let leaves = arranged.order.iter();
         let leaves = leaves.map(|&leaf| (netlist.leaves[leaf].to_string(), leaf >= inputs));
         let (space, placed) = Space::declare(&manager, leaves)?;
-        let mut vars = vec![Var::new(0); placed.len()];
-        for (&leaf, var) in arranged.order.iter().zip(placed) {
-            vars[leaf] = var;
-        }
+        let vars = arranged.by_leaf(placed);
         let build = |signals: Vec<_>| arranged.build(&manager, &vars, &signals);
         let with_role = |role| {
             let outputs = netlist.outputs.iter().filter(|output| output.role == role);
@@ -116,13 +104,25 @@ impl Reach {
         let mut parts = parts.collect::<Result<Vec<_>>>()?;
         parts.extend(constraints.iter().cloned());
         manager.phase("transition relation")?;
-        let clusters = cluster::arrange(&space, parts, self, schedule)?;
+        let clusters = conjuncts(
+            &space,
+            parts,
+            self.partitioning,
+            self.cluster_limit,
+            schedule,
+        )?;
         let cluster_count = clusters.len();
-        let system = System::new(space, clusters)?;
+        let system = System::synchronous(space, clusters)?;
 
         let resets = netlist.latches.iter().zip(&vars[inputs..]);
         let initial = manager.cube(resets.filter_map(|(l, &var)| Some((var, l.initial?))))?;
-        let reached = system.traverse(&initial, self.frontier, self.steps, |_| Ok(()))?;
+        let reached = system.traverse(
+            &initial,
+            Direction::Forward,
+            self.frontier,
+            self.steps,
+            |_| Ok(()),
+        )?;
 
         let mut bad = Vec::new();
         if netlist.outputs.iter().any(|o| o.role == Role::Bad) {

@@ -2,8 +2,9 @@
 
 use bddtrace_ddi::{Backend, Result};
 
-use super::formula::Formula;
-use super::{Property, System};
+use super::closure::fixed_point;
+use super::formula::{Formula, Property};
+use super::relation::System;
 use crate::manager::Function;
 
 impl<'b, B: Backend> System<'b, B> {
@@ -51,18 +52,5 @@ impl<'b, B: Backend> System<'b, B> {
     /// The greatest fixed point of `Z = holding ∧ EX Z`.
     fn eg(&self, holding: Function<'b, B>) -> Result<Function<'b, B>> {
         fixed_point(holding, |z| z.and(&self.pre_image(z)?))
-    }
-}
-
-fn fixed_point<'b, B: Backend>(
-    mut set: Function<'b, B>,
-    step: impl Fn(&Function<'b, B>) -> Result<Function<'b, B>>,
-) -> Result<Function<'b, B>> {
-    loop {
-        let next = step(&set)?;
-        if next.equals(&set)? {
-            return Ok(set);
-        }
-        set = next;
     }
 }

@@ -30,7 +30,7 @@ fn not(formula: Formula) -> Formula {
 /// A CTL property of a netlist.
 #[derive(Clone, Debug)]
 pub struct Property {
-    pub(super) text: String,
+    pub(crate) text: String,
     pub(super) formula: Formula,
     pub(crate) atoms: Vec<String>,
 }

@@ -31,9 +31,9 @@ impl fmt::Display for Fact {
 
 /// The named results of a workload, in the order in which they were found.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
-pub struct Report(Vec<(String, Fact)>);
+pub struct Facts(Vec<(String, Fact)>);
 
-impl Report {
+impl Facts {
     /// The results.
     pub fn facts(&self) -> &[(String, Fact)] {
         &self.0
@@ -45,10 +45,14 @@ impl Report {
         found.map(|(_, fact)| fact)
     }
 
-    /// This report with one more result.
+    /// These facts with one more result.
     #[must_use]
     pub fn with(mut self, name: impl Into<String>, fact: Fact) -> Self {
         self.0.push((name.into(), fact));
         self
     }
 }
+
+/// Another name of [`Facts`].
+#[deprecated(note = "use `Facts`")]
+pub type Report = Facts;

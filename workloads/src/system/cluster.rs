@@ -7,7 +7,7 @@
 use bddtrace_ddi::{Backend, Convention, NaryOp, Result, Var};
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::{Reach, Space};
+use super::space::Space;
 use crate::Schedule;
 use crate::choice::choice;
 use crate::manager::Function;
@@ -81,19 +81,19 @@ impl<'b, B: Backend> Part<'b, B> {
 }
 
 /// The clusters of the product of `parts`, in the order of their use: at least one.
-pub(super) fn arrange<'b, B: Backend>(
+pub(crate) fn conjuncts<'b, B: Backend>(
     space: &Space<'b, B>,
     parts: Vec<Function<'b, B>>,
-    reach: &Reach,
+    partitioning: Partitioning,
+    limit: u64,
     schedule: Schedule,
 ) -> Result<Vec<Function<'b, B>>> {
-    if reach.partitioning == Partitioning::Monolithic || parts.is_empty() {
+    if partitioning == Partitioning::Monolithic || parts.is_empty() {
         return Ok(vec![schedule.fold(&space.manager, NaryOp::And, parts)?]);
     }
-    let limit = reach.cluster_limit;
     let quantified = space.state.iter().chain(&space.inputs).copied().collect();
     let mut parts = parts.into_iter().map(Part::new).collect::<Result<_>>()?;
-    if reach.partitioning == Partitioning::Yang {
+    if partitioning == Partitioning::Yang {
         for (least_shared, most_growth) in PRE_MERGING {
             parts = pre_merge(parts, least_shared, most_growth, limit)?;
         }
