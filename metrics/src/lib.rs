@@ -27,8 +27,8 @@ pub mod statistics;
 mod wording;
 
 pub use bddtrace_results::{
-    Checks, Definition, FailedCheck, Invariant, Measure, Metric, Metrics, Output, RunResult, SCHEMA, Status,
-    UnknownMetric, profile, reference_page,
+    Checks, Definition, FailedCheck, Invariant, Measure, Metric, Metrics, Output, RunResult,
+    SCHEMA, Status, UnknownMetric, profile, reference_page,
 };
 
 /// The results folder: a plan, and the samples taken so far.

@@ -62,6 +62,8 @@ impl Metric {
     pub const TIME: Self = Self::Measure(Measure::ReplaySeconds);
     /// Peak resident memory.
     pub const MEMORY: Self = Self::Measure(Measure::PeakRssBytes);
+    /// The instructions of the timed region.
+    pub const INSTRUCTIONS: Self = Self::Measure(Measure::Instructions);
 
     /// The whole catalogue, in the order of every output.
     pub fn all() -> impl Iterator<Item = Self> {

@@ -24,18 +24,30 @@ pub struct Args {
     #[arg(long, value_name = "BACKEND")]
     new: Option<String>,
     /// A metric to judge, and the least change that matters [default: replay_seconds=5%,
-    /// peak_rss_bytes=5%, sub_operations=1%, peak_nodes=1%, nodes_sifted=1%].
+    /// peak_rss_bytes=5%, instructions=1%, sub_operations=1%, peak_nodes=1%, nodes_sifted=1%]. A named metric
+    /// that a side lacks fails the gate.
     #[arg(long = "metric", value_name = "NAME[=PERCENT]", value_delimiter = ',')]
     rules: Vec<Rule>,
     /// The accepted chance of a false alarm in the whole comparison.
     #[arg(long, default_value_t = Gate::default().alpha, value_parser = probability)]
     alpha: f64,
+    /// The least verdict that fails the gate.
+    #[arg(long, value_enum, default_value = "regression")]
+    fail_on: FailOn,
     /// List what is unchanged too.
     #[arg(long)]
     all: bool,
     /// How to print the comparison.
     #[arg(long, value_enum, default_value = "table")]
     format: Format,
+}
+
+#[derive(Clone, Copy, clap::ValueEnum)]
+enum FailOn {
+    /// Only what is shown to be worse.
+    Regression,
+    /// What could not be judged too.
+    Inconclusive,
 }
 
 fn probability(text: &str) -> Result<f64, &'static str> {
@@ -60,6 +72,7 @@ pub fn run(args: Args) -> Outcome {
     gate.alpha = args.alpha;
     if !args.rules.is_empty() {
         gate.rules = args.rules;
+        gate.is_strict = true;
     }
     let comparison = compare(
         Side {
@@ -84,6 +97,15 @@ pub fn run(args: Args) -> Outcome {
         Format::Bencher => export::bencher(&Series::of_comparison(&comparison), out),
     })?;
     console::warn(&comparison.warnings);
-    let failed = comparison.verdict == Verdict::Regression;
+    let failed = match (comparison.verdict, args.fail_on) {
+        (Verdict::Regression, _) | (Verdict::Inconclusive, FailOn::Inconclusive) => true,
+        (Verdict::Inconclusive, FailOn::Regression) => {
+            console::warn([
+                "The gate passes, though it could not judge everything. To fail in this case, give --fail-on inconclusive.",
+            ]);
+            false
+        }
+        _ => false,
+    };
     Ok(if failed { Exit::Failed } else { Exit::Fine }.into())
 }

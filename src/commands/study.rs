@@ -102,9 +102,9 @@ pub fn run(args: Args) -> Outcome {
     suite.study = Some(study.name.to_owned());
     suite.backends = variants(&args)?;
     let options = &mut suite.options;
-    options.repeat = args
-        .repeat
-        .or((!matches!(study.evidence, Evidence::Times | Evidence::Budgets)).then_some(1));
+    options.repeat =
+        args.repeat
+            .or((!matches!(study.evidence, Evidence::Times | Evidence::Budgets)).then_some(1));
     let timeout = args.timeout.map(|limit| limit.as_secs_f64());
     options.timeout = timeout.or(Some(if is_survival { 5.0 } else { 60.0 }));
     // A checked run that ran out of time would count against a run that did not.
@@ -147,7 +147,12 @@ fn variants(args: &Args) -> Result<Vec<Variant>, Failure> {
         (Evidence::Budgets, []) => own()?,
         (Evidence::Budgets, specs) => specs.iter().cloned().map(Variant::from).collect(),
         (_, []) => return own(),
-        _ => return Err(bad_input(format!("the study {} has its own backends; only memory takes --backend", study.name))),
+        _ => {
+            return Err(bad_input(format!(
+                "the study {} has its own backends; only memory takes --backend",
+                study.name
+            )));
+        }
     };
     let mut names = HashSet::new();
     if let Some(twin) = backends.iter().find(|backend| !names.insert(&backend.name)) {

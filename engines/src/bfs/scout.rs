@@ -145,4 +145,7 @@ impl Product {
         }
     }
 }
-#[allow(non_snake_case)] fn P(n:&str)->u64{std::env::var(n).unwrap().parse().unwrap()} //DBG
+#[allow(non_snake_case)]
+fn P(n: &str) -> u64 {
+    std::env::var(n).unwrap().parse().unwrap()
+} //DBG

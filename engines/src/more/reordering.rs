@@ -3,7 +3,7 @@
 use std::cmp::Reverse;
 use std::time::Instant;
 
-use bddtrace_ddi::{Error, Result, Var};
+use bddtrace_ddi::{Error, Result};
 use rustc_hash::FxHashSet;
 
 use super::state::More;

@@ -33,7 +33,7 @@ impl<'a> Cell<'a> {
             reason,
             check: results.checked(trace, backend),
             runs: results.measured(trace, backend),
-backend: &results.plan().backends[backend],
+            backend: &results.plan().backends[backend],
         };
         standings.map(cell).collect()
     }
@@ -66,6 +66,11 @@ backend: &results.plan().backends[backend],
         measured.map(|profile| (profile, false)).or_else(checked)
     }
 
+    /// Whether more runs should give the same counts.
+    pub(crate) fn is_repeatable(&self) -> bool {
+        self.runs.iter().all(|run| run.is_repeatable())
+    }
+
     /// How its backend counts a metric.
     pub(crate) fn definition(&self, metric: Metric) -> Definition {
         self.backend.definition(metric)
@@ -78,7 +83,8 @@ backend: &results.plan().backends[backend],
     /// A metric here over the same in `base`, if both count and their backends define it alike. Runs
     /// that were `interleaved` are taken in pairs, which cancels drift.
     pub fn ratio(&self, base: &Self, metric: Metric, interleaved: bool) -> Option<Ratio> {
-        self.quotient(base, metric, interleaved).filter(|_| self.counts_like(base, metric))
+        self.quotient(base, metric, interleaved)
+            .filter(|_| self.counts_like(base, metric))
     }
 
     fn quotient(&self, base: &Self, metric: Metric, interleaved: bool) -> Option<Ratio> {
@@ -129,7 +135,9 @@ backend: &results.plan().backends[backend],
     /// A metric over the same in a baseline of the same run, with its confidence interval.
     pub(crate) fn datum_over(&self, base: &Self, metric: Metric) -> Datum {
         let datum = self.datum_across(base, metric)?;
-        self.counts_like(base, metric).then_some(datum).ok_or("defined otherwise")
+        self.counts_like(base, metric)
+            .then_some(datum)
+            .ok_or("defined otherwise")
     }
 
     /// The same even if the definitions differ, for a caller that says so.

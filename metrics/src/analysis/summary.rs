@@ -115,7 +115,7 @@ impl Overview {
                     finished: finished[at],
                     time_ratio: mean(at, Metric::TIME),
                     memory_ratio: mean(at, Metric::MEMORY),
-definitions,
+                    definitions,
                 })
                 .collect(),
         }

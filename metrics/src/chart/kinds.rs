@@ -11,12 +11,12 @@ use super::scatter::Scatter;
 use super::selection::View;
 use super::{Body, Chart, ChartError, Selection};
 use crate::analysis::grid::{Axis, Datum, Grid, Scale, UNKNOWN};
+use crate::definitions;
 use crate::numbers::in_words;
 use crate::profile::{Interval, Profile};
 use crate::results::Results;
 use crate::statistics::{CONFIDENCE, Estimate, Ratio};
 use crate::summary::Cell;
-use crate::definitions;
 use crate::{Measure, Metric};
 
 const RANGES: &str = "Error bars reach from the least to the greatest run.";
@@ -96,9 +96,9 @@ impl Chart {
         require(
             !compares || view.backends.len() > 1,
             match &unlike {
-    Some(note) => format!("this chart needs two backends that count alike. {note}"),
-    None => "this chart needs two backends".into(),
-},
+                Some(note) => format!("this chart needs two backends that count alike. {note}"),
+                None => "this chart needs two backends".into(),
+            },
         )?;
         let mut cells = view.cells.iter().flatten();
         require(
@@ -116,7 +116,7 @@ impl Chart {
             Kind::Heat => heat(&view),
         }?;
         body.check_size()?;
-caption.extend(unlike.map(|note| format!(" {note} Only the first are shown.")));
+        caption.extend(unlike.map(|note| format!(" {note} Only the first are shown.")));
         Ok(Self::new(kind.name(), caption, body))
     }
 }
@@ -411,18 +411,35 @@ fn nodes(view: &View<'_>) -> Made {
         true => " It is taken from the checked run, whose checks disturb its times.",
         false => "",
     };
-    let unlike = [(Counter::HeldNodes, "held"), (Counter::LiveNodes, "live")].map(|(counter, word)| {
-        let is_drawn = |name: &String| curves.iter().any(|curve| curve.name == format!("{name}: {word}"));
-        let drawn = view.backends.iter().zip(&view.cells[0]).filter(|(name, _)| is_drawn(name));
-        let ways = Vec::from_iter(drawn.map(|(name, cell)| (&**name, cell.definition(counter.into()))));
-        let note = || definitions::differing(counter.into(), ways.iter().map(|(name, way)| (*name, way)));
-        ways.iter().any(|way| way.1 != ways[0].1).then(note)
-    });
+    let unlike =
+        [(Counter::HeldNodes, "held"), (Counter::LiveNodes, "live")].map(|(counter, word)| {
+            let is_drawn = |name: &String| {
+                curves
+                    .iter()
+                    .any(|curve| curve.name == format!("{name}: {word}"))
+            };
+            let drawn = view
+                .backends
+                .iter()
+                .zip(&view.cells[0])
+                .filter(|(name, _)| is_drawn(name));
+            let ways = Vec::from_iter(
+                drawn.map(|(name, cell)| (&**name, cell.definition(counter.into()))),
+            );
+            let note = || {
+                definitions::differing(counter.into(), ways.iter().map(|(name, way)| (*name, way)))
+            };
+            ways.iter().any(|way| way.1 != ways[0].1).then(note)
+        });
     let notes = String::from_iter(unlike.iter().flatten().map(|note| format!(" {note}")));
     let caption = format!(
         "The nodes after each operation of {trace}. Held nodes include dead ones.{notes}{source}"
     );
-    let title = if notes.is_empty() { "nodes" } else { "nodes (the definitions differ)" };
+    let title = if notes.is_empty() {
+        "nodes"
+    } else {
+        "nodes (the definitions differ)"
+    };
     let curves = Curves {
         x: Axis::new(format!("replay time (s) on {trace}"), Scale::Linear),
         y: Axis::new(title, Scale::Linear),

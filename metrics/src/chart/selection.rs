@@ -3,9 +3,9 @@
 use super::ChartError;
 use crate::Metric;
 use crate::analysis::grid::{Axis, Grid, Scale, UNKNOWN};
+use crate::definitions;
 use crate::results::Results;
 use crate::summary::{Cell, Standing};
-use crate::definitions;
 
 /// The words for a figure that is missing although no run failed.
 pub const ABSENT: [&str; 2] = [UNKNOWN, Standing::Missing.name()];
@@ -90,17 +90,24 @@ impl<'a> View<'a> {
     /// says so if there are any.
     pub fn keep_alike(&mut self) -> Option<String> {
         let way = |at: usize| {
-            let cell = (self.cells.iter().map(|row| &row[at])).find(|cell| cell.datum(self.metric).is_ok())?;
+            let cell = (self.cells.iter().map(|row| &row[at]))
+                .find(|cell| cell.datum(self.metric).is_ok())?;
             Some(cell.definition(self.metric))
         };
         let ways = Vec::from_iter((0..self.backends.len()).map(way));
         let first = ways.iter().flatten().next()?;
-        let keeps = Vec::from_iter(ways.iter().map(|way| way.as_ref().is_none_or(|way| way == first)));
+        let keeps = Vec::from_iter(
+            ways.iter()
+                .map(|way| way.as_ref().is_none_or(|way| way == first)),
+        );
         if !keeps.contains(&false) {
             return None;
         }
         let named = self.backends.iter().zip(&ways);
-        let note = definitions::differing(self.metric, named.filter_map(|(name, way)| Some((&**name, way.as_ref()?))));
+        let note = definitions::differing(
+            self.metric,
+            named.filter_map(|(name, way)| Some((&**name, way.as_ref()?))),
+        );
         fn keep<T>(items: &mut Vec<T>, keeps: &[bool]) {
             let mut keeps = keeps.iter();
             items.retain(|_| keeps.next() == Some(&true));

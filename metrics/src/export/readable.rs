@@ -3,19 +3,36 @@
 use std::collections::BTreeMap;
 
 use bddtrace_ddi::Fidelity;
+use bddtrace_results::Environment;
 
 use super::{Page, Table};
 use crate::compare::{Comparison, Finding, Verdict};
+use crate::definitions;
 use crate::diagnosis::Diagnosis;
 use crate::numbers::{UNKNOWN, figure, grouped, ratio};
 use crate::profile::{Cost, Total};
 use crate::statistics::Spread;
 use crate::summary::{Row, Summary};
-use crate::definitions;
 use crate::{Metric, RunResult};
 
 fn median(metric: Metric, spread: Option<Spread>) -> String {
     spread.map_or(UNKNOWN.into(), |spread| figure(metric, spread.median))
+}
+
+fn process(given: &Environment) -> String {
+    let addresses = if given.fixed_addresses {
+        "fixed"
+    } else {
+        "varying"
+    };
+    let pages = if given.huge_pages { "huge" } else { "small" };
+    let counter = given
+        .instruction_counter
+        .map(|counter| format!(", instructions from {counter}"));
+    format!(
+        "{addresses} addresses, {pages} pages{}",
+        counter.unwrap_or_default()
+    )
 }
 
 /// One replay, with every metric that is known.
@@ -44,6 +61,7 @@ pub fn run_page(run: &RunResult) -> Page {
         ("backend", Some(run.backend.clone())),
         ("version", run.backend_version.clone()),
         ("settings", Some(settings.join(", "))),
+        ("process", run.environment.as_ref().map(process)),
         ("variables", run.variables.map(|count| count.to_string())),
         ("status", Some(run.status.to_string())),
         ("checks", Some(tally)),
@@ -201,7 +219,8 @@ pub fn summary_page(summary: &Summary, columns: &[Metric]) -> Page {
         page.table(means);
     }
     fidelity_table(&mut page, &summary.fidelity);
-    let legend = "Figures are medians, spread is the median absolute deviation, and intervals are 95%.";
+    let legend =
+        "Figures are medians, spread is the median absolute deviation, and intervals are 95%.";
     let trouble = |row: &Row| {
         Some(format!(
             "{} on {}: {}",
@@ -211,11 +230,16 @@ pub fn summary_page(summary: &Summary, columns: &[Metric]) -> Page {
         ))
     };
     let unlike = columns.iter().filter_map(|metric| {
-        let ways = summary.means.iter().filter_map(|mean| Some((&*mean.backend, mean.definitions.get(metric)?)));
+        let ways = summary
+            .means
+            .iter()
+            .filter_map(|mean| Some((&*mean.backend, mean.definitions.get(metric)?)));
         let ways = Vec::from_iter(ways);
         (!ways.is_empty()).then(|| definitions::differing(*metric, ways))
     });
-    let notes = std::iter::once(legend.to_owned()).chain(unlike).chain(summary.notes.iter().cloned());
+    let notes = std::iter::once(legend.to_owned())
+        .chain(unlike)
+        .chain(summary.notes.iter().cloned());
     page.list(notes.chain(summary.rows.iter().filter_map(trouble)));
     page
 }

@@ -63,7 +63,9 @@ pub(super) fn add(results: &Results, page: &mut Page) {
                 .as_ref()
                 .map(|how| format!("--reorder {how}")),
             (backend.perturb.as_ref()).map(|(how, seed)| format!("--perturb {how} --seed {seed}")),
-backend.memory_bytes.map(|budget| format!("--memory {budget}")),
+            backend
+                .memory_bytes
+                .map(|budget| format!("--memory {budget}")),
             (backend.profile || limits.profile).then(|| "--profile".into()),
         ];
         backends.row([

@@ -64,7 +64,13 @@ fn reason(why: &Reason) -> String {
             let why = why.as_ref().map_or(String::new(), |why| format!(": {why}"));
             format!("{} in the base, now {}{why}", base.name(), new.name())
         }
-        Reason::OneSided => "only one side reports it".into(),
+        Reason::Reported([true, _]) => "the new side does not report it".into(),
+        Reason::Reported([_, true]) => "the base does not report it".into(),
+        Reason::Reported(_) => "neither side reports it".into(),
+        Reason::Counters => {
+            "counted by the processor and by Valgrind; set BDDTRACE_INSTRUCTIONS for both".into()
+        }
+        Reason::Definitions([base, new]) => format!("the definitions differ: {base} against {new}"),
         Reason::Zeros => "some samples are 0".into(),
         Reason::TooFew => "too few samples; raise --repeat".into(),
         Reason::TooSmall => "too small a difference to measure; use a longer trace".into(),
@@ -87,6 +93,9 @@ fn warning(caveat: &Caveat) -> String {
             format!("{base} and {new} used different numbers of threads.")
         }
         Caveat::NoBase(trace) => format!("Trace {trace} has no base and is not compared."),
+        Caveat::Replaced(metric) => format!(
+            "The instructions are judged in place of {metric}, which needs one interleaved benchmark with more repeats."
+        ),
         Caveat::MeasuredApart => {
             "The sides were measured apart, so a drift of the machine looks like a \
                                   change. To rule that out, give both to one bench."

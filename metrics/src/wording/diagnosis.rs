@@ -114,7 +114,10 @@ fn lacking(pair: Pair<'_>, counter: Counter) -> String {
         [None, None] => format!("neither reports {metric}"),
         [Some(_), Some(_)] => {
             let ways = pair.cells.map(|cell| cell.definition(metric).to_string());
-            format!("the definitions of {metric} differ ({})", ways.join(", against "))
+            format!(
+                "the definitions of {metric} differ ({})",
+                ways.join(", against ")
+            )
         }
         [worse, _] => format!(
             "{} does not report {metric}",

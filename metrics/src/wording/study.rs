@@ -135,7 +135,9 @@ fn remark(remark: &Remark) -> String {
             };
             format!("Hypothesis {number} {word}. {subject}: {figures}.")
         }
-        Remark::Definitions(metric, ways) => definitions::differing(*metric, ways.iter().map(|(arm, way)| (&**arm, way))),
+        Remark::Definitions(metric, ways) => {
+            definitions::differing(*metric, ways.iter().map(|(arm, way)| (&**arm, way)))
+        }
         Remark::NeverFailed(backend, traces) => format!(
             "{backend} did not fail with any budget on {traces} of the traces. A run may take 32 MiB \
              beyond its budget, so judge it there by its peak memory."

@@ -35,11 +35,22 @@ fn only_values_that_are_alike_have_a_ratio_and_a_verdict() {
 
     let mut gate = Gate::default();
     gate.rules = vec![NODES.into()];
-    let side = |name| Side { results: &results, backend: Some(name) };
-    let finding = |new| compare(side("dfs"), side(new), &gate).unwrap().findings.remove(0);
+    let side = |name| Side {
+        results: &results,
+        backend: Some(name),
+    };
+    let finding = |new| {
+        compare(side("dfs"), side(new), &gate)
+            .unwrap()
+            .findings
+            .remove(0)
+    };
     assert_eq!(finding("cudd").verdict, Verdict::Regression);
     let unlike = finding("buddy");
-    assert_eq!((unlike.verdict, unlike.ratio.is_none()), (Verdict::Inconclusive, true));
+    assert_eq!(
+        (unlike.verdict, unlike.ratio.is_none()),
+        (Verdict::Inconclusive, true)
+    );
     assert!(unlike.reason.unwrap().contains("the definitions differ"));
 }
 
@@ -53,7 +64,11 @@ fn a_diagnosis_does_not_blame_a_count_that_is_unlike() {
     };
     assert_eq!(cause(1).kind, CauseKind::Nodes);
     assert_eq!(cause(2).kind, CauseKind::Unknown);
-    assert!(cause(2).text.contains("the definitions of peak_nodes differ"));
+    assert!(
+        cause(2)
+            .text
+            .contains("the definitions of peak_nodes differ")
+    );
 }
 
 #[test]
@@ -61,7 +76,13 @@ fn a_chart_leaves_unlike_backends_out_and_a_summary_names_them() {
     let results = results();
     let mut selection = Selection::default();
     selection.metric = NODES;
-    for kind in [Kind::Bars, Kind::Scatter, Kind::Cactus, Kind::Profile, Kind::Heat] {
+    for kind in [
+        Kind::Bars,
+        Kind::Scatter,
+        Kind::Cactus,
+        Kind::Profile,
+        Kind::Heat,
+    ] {
         let (chart, mut data) = (Chart::of(kind, &results, &selection).unwrap(), Vec::new());
         chart.write(Format::Csv, Width::COLUMN, &mut data).unwrap();
         let data = String::from_utf8(data).unwrap();
@@ -70,13 +91,20 @@ fn a_chart_leaves_unlike_backends_out_and_a_summary_names_them() {
     }
     selection.backends = vec!["dfs".into(), "buddy".into()];
     let refusal = Chart::of(Kind::Bars, &results, &selection).unwrap_err();
-    assert!(refusal.to_string().contains("two backends that count alike"));
+    assert!(
+        refusal
+            .to_string()
+            .contains("two backends that count alike")
+    );
 
     let says_so = |column: Metric| {
         let mut text = Vec::new();
         let page = export::summary_page(&Summary::of(&results), &[column]);
         page.markdown(&mut text).unwrap();
-        String::from_utf8(text).unwrap().replace('\\', "").contains(DIFFER)
+        String::from_utf8(text)
+            .unwrap()
+            .replace('\\', "")
+            .contains(DIFFER)
     };
     assert!(says_so(NODES) && !says_so(Metric::MEMORY));
 }

@@ -76,7 +76,10 @@ pub enum Reason {
     Output(String),
     /// The standings of the base and of the new side, and the reason for the latter.
     Standings([Standing; 2], Option<String>),
-    OneSided,
+    /// Whether the base and the new side report the metric, where one does not.
+    Reported([bool; 2]),
+    /// The sides' instructions were counted by different means.
+    Counters,
     /// The sides count the metric in these ways.
     Definitions([Definition; 2]),
     Zeros,

@@ -54,6 +54,9 @@ pub struct Gate {
     pub rules: Vec<Rule>,
     /// The accepted chance that noise alone gives any significant result in a whole comparison.
     pub alpha: f64,
+    /// Whether every rule must be judged, so that a metric which cannot be is a regression.
+    /// Otherwise the gate judges those that suit the results.
+    pub is_strict: bool,
 }
 
 impl Default for Gate {
@@ -63,12 +66,13 @@ impl Default for Gate {
             Counter::PeakNodes,
             Counter::NodesSifted,
         ];
-        let metrics = [Metric::TIME, Metric::MEMORY]
+        let metrics = [Metric::TIME, Metric::MEMORY, Metric::INSTRUCTIONS]
             .into_iter()
             .chain(counters.map(Metric::from));
         Self {
             rules: metrics.map(Rule::from).collect(),
             alpha: 0.01,
+            is_strict: false,
         }
     }
 }

@@ -1,5 +1,7 @@
 //! Holding each pair of cells against the gate.
 
+use std::collections::BTreeSet;
+
 use bddtrace_ddi::Unit;
 use bddtrace_results::Standing::{Disputed, Failed, Missing};
 
@@ -8,6 +10,9 @@ use super::{CompareError, Finding, Gate, Reason, Rule, Side, Verdict};
 use crate::Metric;
 use crate::analysis::cell::Cell;
 use crate::statistics::{CONFIDENCE, Estimate, holm};
+
+/// The share by which two counts of the same instructions may differ.
+const COUNTING_ERROR: f64 = 0.002;
 
 /// What the gate found.
 pub struct Judgement<'a> {
@@ -38,6 +43,7 @@ pub fn judge<'a>(
     let backends = pairing::backends(base, new)?;
     let interleaved = std::ptr::eq(base.results, new.results);
     let (mut findings, mut matches) = (Vec::new(), Vec::new());
+    let mut replaced = BTreeSet::new();
     for &(trace, new_trace) in &traces {
         let old_row = Cell::row(base.results, trace);
         let new_row = new_trace.map(|trace| Cell::row(new.results, trace));
@@ -66,8 +72,22 @@ pub fn judge<'a>(
             if let Some((verdict, reason)) = judge_outcome(old, cell) {
                 findings.push(blank.because(verdict, reason));
             } else {
-                let judge = |&rule| judge_metric(blank.clone(), [old, cell], rule, interleaved);
-                findings.extend(gate.rules.iter().filter_map(judge));
+                let cells = [old, cell];
+                for &rule in &gate.rules {
+                    if !gate.is_strict
+                        && yields_to_instructions(rule.metric, cells, gate, interleaved)
+                    {
+                        replaced.insert(rule.metric);
+                    } else {
+                        findings.extend(judge_metric(
+                            blank.clone(),
+                            cells,
+                            rule,
+                            gate,
+                            interleaved,
+                        ));
+                    }
+                }
                 matches.push(Match {
                     trace: blank.trace,
                     backends: [blank.base_backend, blank.new_backend],
@@ -76,8 +96,15 @@ pub fn judge<'a>(
             }
         }
     }
+    if findings
+        .iter()
+        .all(|finding| matches!(finding.why, Some(Reason::Reported([false, false]))))
+    {
+        return Err(CompareError::NothingToJudge);
+    }
     require_significance(&mut findings, gate.alpha);
     let mut caveats = pairing::caveats(base.results, new.results, &traces, &backends);
+    caveats.extend(replaced.into_iter().map(Caveat::Replaced));
     let is_tested_change = |finding: &Finding| {
         finding.p_value.is_some()
             && matches!(finding.verdict, Verdict::Regression | Verdict::Improvement)
@@ -115,11 +142,39 @@ fn judge_outcome(base: &Cell<'_>, new: &Cell<'_>) -> Option<(Verdict, Reason)> {
     Some((verdict, Reason::Standings(standings, new.reason.clone())))
 }
 
+/// Whether both sides have instructions, and a noisy metric could add only doubt or false alarms.
+fn yields_to_instructions(
+    metric: Metric,
+    cells: [&Cell<'_>; 2],
+    gate: &Gate,
+    interleaved: bool,
+) -> bool {
+    let is_counted = gate
+        .rules
+        .iter()
+        .any(|rule| rule.metric == Metric::INSTRUCTIONS)
+        && cells
+            .iter()
+            .all(|cell| cell.spread(Metric::INSTRUCTIONS).is_some() && cell.is_repeatable())
+        && share_a_counter(cells);
+    let too_few = cells.iter().any(|cell| cell.runs.len() < 3);
+    is_counted
+        && (metric == Metric::TIME && (too_few || !interleaved)
+            || metric == Metric::MEMORY && too_few)
+}
+
+fn share_a_counter(cells: [&Cell<'_>; 2]) -> bool {
+    let runs = cells.iter().flat_map(|cell| &cell.runs);
+    let counters = runs.filter_map(|run| run.environment.as_ref()?.instruction_counter);
+    BTreeSet::from_iter(counters).len() <= 1
+}
+
 /// The verdict by the size of the change alone; [`require_significance`] follows.
 fn judge_metric(
     blank: Finding,
     cells: [&Cell<'_>; 2],
     rule: Rule,
+    gate: &Gate,
     interleaved: bool,
 ) -> Option<Finding> {
     let metric = rule.metric;
@@ -130,14 +185,26 @@ fn judge_metric(
         new,
         ..blank
     };
-    let (base, new) = match (base, new) {
-        (None, None) => return None,
-        (Some(base), Some(new)) => (base, new),
-        _ => return Some(finding.because(Verdict::Inconclusive, Reason::OneSided)),
+    let unjudged = if gate.is_strict {
+        Verdict::Regression
+    } else {
+        Verdict::Inconclusive
     };
+    let (base, new) = match (base, new) {
+        (None, None) if !gate.is_strict => return None,
+        (Some(base), Some(new)) => (base, new),
+        _ => {
+            return Some(
+                finding.because(unjudged, Reason::Reported([base.is_some(), new.is_some()])),
+            );
+        }
+    };
+    if metric == Metric::INSTRUCTIONS && !share_a_counter(cells) {
+        return Some(finding.because(unjudged, Reason::Counters));
+    }
     if !cells[0].counts_like(cells[1], metric) {
         let ways = cells.map(|cell| cell.definition(metric));
-        return Some(finding.because(Verdict::Inconclusive, Reason::Definitions(ways)));
+        return Some(finding.because(unjudged, Reason::Definitions(ways)));
     }
     let by_size = |ratio: f64| {
         let cost = if metric.is_higher_better() {
@@ -153,12 +220,14 @@ fn judge_metric(
             Verdict::Unchanged
         }
     };
-    let threaded = cells
-        .iter()
-        .flat_map(|cell| &cell.runs)
-        .any(|run| run.threads() > 1);
-    let steady = base.min == base.max && new.min == new.max;
-    if steady && (metric.is_deterministic() && !threaded || base.max == 0.0 && new.max == 0.0) {
+    let slack = if metric == Metric::INSTRUCTIONS {
+        1.0 + COUNTING_ERROR
+    } else {
+        1.0
+    };
+    let steady = base.max <= base.min * slack && new.max <= new.min * slack;
+    let is_exact = metric.is_deterministic() && cells.iter().all(|cell| cell.is_repeatable());
+    if steady && (is_exact || base.max == 0.0 && new.max == 0.0) {
         // Nothing over nothing is NaN, which is neither above nor below a threshold.
         let value = new.median / base.median;
         finding.ratio = value.is_finite().then_some(Estimate::exact(value));

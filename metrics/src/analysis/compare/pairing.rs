@@ -3,6 +3,7 @@
 use std::collections::BTreeSet;
 
 use super::CompareError;
+use crate::Metric;
 use crate::results::{Plan, Results};
 
 /// One side of a comparison.
@@ -104,6 +105,8 @@ pub enum Caveat {
     /// A new trace that the base lacks.
     NoBase(String),
     MeasuredApart,
+    /// A metric was left out, since the instructions tell more.
+    Replaced(Metric),
 }
 
 pub(super) fn caveats(

@@ -92,7 +92,7 @@ pub const COMPLETE_VS_ITE: Study = Study {
                 complete.remark("Time of complete BDDs, over ITE"),
                 nand.remark("Time of reduced BDDs with NAND, over ITE"),
                 nodes.remark("Nodes of complete BDDs, over ITE"),
-unlike,
+                unlike,
             ],
             plots: vec![data.bars("time", "replay time relative to ITE", Scale::Ratio, &times)],
             table: data.table(&[
@@ -120,7 +120,11 @@ pub const MORE_VS_ITE: Study = Study {
             .collect()
     },
     conclude: |data| {
-        let (nodes, unlike) = data.across("MORE, counted", "ITE, counted", Counter::PeakAdditionalNodes);
+        let (nodes, unlike) = data.across(
+            "MORE, counted",
+            "ITE, counted",
+            Counter::PeakAdditionalNodes,
+        );
         let columns = [
             data.ratio("MORE", "ITE", Metric::TIME).named("time"),
             nodes.named("additional nodes"),

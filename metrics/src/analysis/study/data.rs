@@ -125,9 +125,14 @@ impl<'a> Data<'a> {
     /// the study. The remark says so.
     pub fn across(&self, arm: &str, base: &str, metric: impl Into<Metric>) -> (Column, Remark) {
         let metric = metric.into();
-        let column = self.column(arm, |row| row[self.arm(arm)?].datum_across(&row[self.arm(base)?], metric));
+        let column = self.column(arm, |row| {
+            row[self.arm(arm)?].datum_across(&row[self.arm(base)?], metric)
+        });
         let arms = [arm, base].map(|name| self.arm(name).map(|at| &self.plan.backends[at]));
-        let ways = arms.iter().flatten().map(|arm| (arm.name.clone(), arm.definition(metric)));
+        let ways = arms
+            .iter()
+            .flatten()
+            .map(|arm| (arm.name.clone(), arm.definition(metric)));
         (column, Remark::Definitions(metric, ways.collect()))
     }
 

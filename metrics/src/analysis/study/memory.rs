@@ -39,7 +39,9 @@ pub fn budgets(backend: &str, most: u64, fine: bool) -> Vec<(String, u64)> {
 fn written(bytes: u64) -> String {
     let units = [(30, "G"), (20, "M"), (10, "K"), (0, "")];
     let whole = units.iter().find(|unit| bytes.trailing_zeros() >= unit.0);
-    whole.map_or(String::new(), |(bits, unit)| format!("{}{unit}", bytes >> bits))
+    whole.map_or(String::new(), |(bits, unit)| {
+        format!("{}{unit}", bytes >> bits)
+    })
 }
 
 /// One backend's runs on one trace, the largest budget first.
@@ -62,11 +64,14 @@ impl Ladder<'_> {
     /// The places of the largest and of the least budget with which it finished.
     fn ends(&self) -> Result<[usize; 2], &'static str> {
         let cells = || self.0.iter().map(|rung| rung.1);
-        let is_open = |cell: &&Cell<'_>| cell.standing == Standing::Missing || cell.standing.is_wrong();
+        let is_open =
+            |cell: &&Cell<'_>| cell.standing == Standing::Missing || cell.standing.is_wrong();
         if let Some(cell) = cells().find(is_open) {
             return Err(cell.standing.name());
         }
-        let ends = cells().position(has_finished).zip(cells().rposition(has_finished));
+        let ends = cells()
+            .position(has_finished)
+            .zip(cells().rposition(has_finished));
         ends.map(Into::into).ok_or(self.0[0].1.standing.name())
     }
 
@@ -88,7 +93,8 @@ impl Ladder<'_> {
     }
 
     fn never_failed(&self) -> bool {
-        self.ends().is_ok_and(|[_, least]| least + 1 == self.0.len())
+        self.ends()
+            .is_ok_and(|[_, least]| least + 1 == self.0.len())
     }
 }
 
@@ -97,10 +103,15 @@ fn ladders<'a>(data: &'a Data<'_>) -> Vec<(&'a str, Vec<Ladder<'a>>)> {
     let mut all = Vec::<(&str, Vec<Ladder<'_>>)>::new();
     for (at, arm) in data.plan.backends.iter().enumerate() {
         let name = arm.name.rsplit_once(AT).map_or(&*arm.name, |parts| parts.0);
-        let budget = arm.memory_bytes.unwrap_or(data.plan.conditions.memory_bytes);
+        let budget = arm
+            .memory_bytes
+            .unwrap_or(data.plan.conditions.memory_bytes);
         // A backend's arms follow each other.
         if all.last().is_none_or(|(last, _)| *last != name) {
-            all.push((name, data.cells.iter().map(|_| Ladder(Vec::new())).collect()));
+            all.push((
+                name,
+                data.cells.iter().map(|_| Ladder(Vec::new())).collect(),
+            ));
         }
         let ladders = all.last_mut().into_iter().flat_map(|last| &mut last.1);
         for (ladder, row) in ladders.zip(&data.cells) {
@@ -116,12 +127,18 @@ fn plot(trace: (usize, &str), backends: &[(&str, Vec<Ladder<'_>>)]) -> Plot {
     let mut budgets = Vec::from_iter(rungs().map(|rung| rung.0));
     budgets.sort_unstable();
     budgets.dedup();
-    let least = rungs().filter(|rung| has_finished(rung.1)).map(|rung| rung.0).min();
+    let least = rungs()
+        .filter(|rung| has_finished(rung.1))
+        .map(|rung| rung.0)
+        .min();
     let failed = budgets.partition_point(|&budget| Some(budget) < least);
     budgets.drain(..failed.saturating_sub(1));
     let grid = Grid::new(
         ("backend", backends.iter().map(|b| b.0.to_owned()).collect()),
-        ("memory budget", budgets.iter().copied().map(written).collect()),
+        (
+            "memory budget",
+            budgets.iter().copied().map(written).collect(),
+        ),
         Axis::new(format!("replay time (s) on {}", trace.1), Scale::Fitting),
         |backend, budget| {
             let mut rungs = backends[backend].1[trace.0].0.iter();
@@ -133,7 +150,12 @@ fn plot(trace: (usize, &str), backends: &[(&str, Vec<Ladder<'_>>)]) -> Plot {
         "replay time of {} for each memory budget. A line ends where its backend fails",
         trace.1
     );
-    Plot::new(&format!("budget-{}", trace.0 + 1), subject, Shape::Sweep, grid)
+    Plot::new(
+        &format!("budget-{}", trace.0 + 1),
+        subject,
+        Shape::Sweep,
+        grid,
+    )
 }
 
 fn conclude(data: &Data<'_>) -> Observations {
@@ -142,8 +164,12 @@ fn conclude(data: &Data<'_>) -> Observations {
         ("least budget, MiB", |ladder| ladder.least_budget()),
         ("peak memory with it, MiB", |ladder| ladder.peak(1)),
         ("with the largest, MiB", |ladder| ladder.peak(0)),
-        ("memory, least / largest", |ladder| ladder.squeezed(Metric::MEMORY)),
-        ("time, least / largest", |ladder| ladder.squeezed(Metric::TIME)),
+        ("memory, least / largest", |ladder| {
+            ladder.squeezed(Metric::MEMORY)
+        }),
+        ("time, least / largest", |ladder| {
+            ladder.squeezed(Metric::TIME)
+        }),
     ];
     let (backends, traces) = (ladders(data), &data.plan.traces);
     let rows = traces.iter().flat_map(|trace| {
@@ -159,18 +185,26 @@ fn conclude(data: &Data<'_>) -> Observations {
     for (backend, ladders) in &backends {
         let [memory, time] = [Metric::MEMORY, Metric::TIME].map(|metric| Column {
             name: metric.name().into(),
-            figures: ladders.iter().map(|ladder| ladder.squeezed(metric)).collect(),
+            figures: ladders
+                .iter()
+                .map(|ladder| ladder.squeezed(metric))
+                .collect(),
         });
         medians.extend(memory.median().zip(time.median()));
         remarks.push(Remark::Parts(
             format!("{backend} with its least budget, over the largest"),
             vec![("Peak memory", memory.spread()), ("Time", time.spread())],
         ));
-        if let traces @ 1.. = ladders.iter().filter(|ladder| ladder.never_failed()).count() {
+        if let traces @ 1.. = ladders
+            .iter()
+            .filter(|ladder| ladder.never_failed())
+            .count()
+        {
             remarks.push(Remark::NeverFailed((*backend).to_owned(), traces));
         }
     }
-    let some = |holds: fn(&(f64, f64)) -> bool| (!medians.is_empty()).then(|| medians.iter().any(holds));
+    let some =
+        |holds: fn(&(f64, f64)) -> bool| (!medians.is_empty()).then(|| medians.iter().any(holds));
     Observations {
         verdict: Verdict::of(&[
             some(|&(memory, _)| memory * EFFECT <= 1.0),
@@ -178,6 +212,8 @@ fn conclude(data: &Data<'_>) -> Observations {
         ]),
         remarks,
         table,
-        plots: (traces.iter().enumerate()).map(|(at, trace)| plot((at, &trace.name), &backends)).collect(),
+        plots: (traces.iter().enumerate())
+            .map(|(at, trace)| plot((at, &trace.name), &backends))
+            .collect(),
     }
 }

@@ -30,7 +30,7 @@ impl Study {
         construction::COMPLETE_VS_ITE,
         construction::MORE_VS_ITE,
         construction::SCHEDULES,
-memory::STUDY,
+        memory::STUDY,
     ];
 
     /// The study of this name.

@@ -147,7 +147,7 @@ pub const COMPLEMENT_EDGES: Study = Study {
     conclude: |data| {
         /// A ratio from here on is an effect.
         const EFFECT: f64 = 1.25;
-let (nodes, unlike) = data.across("without", "with", Counter::PeakLiveNodes);
+        let (nodes, unlike) = data.across("without", "with", Counter::PeakLiveNodes);
         let columns = [
             data.ratio("without", "with", WORK).named("sub-operations"),
             nodes.named("peak live nodes"),
@@ -163,7 +163,7 @@ let (nodes, unlike) = data.across("without", "with", Counter::PeakLiveNodes);
             remarks: vec![
                 work.remark("Sub-operations without complement edges, over those with"),
                 nodes.remark("The same for peak live nodes"),
-unlike,
+                unlike,
             ],
             plots: vec![data.bars("complement-edges", title, Scale::Ratio, &columns)],
             table: data.table(&columns),
