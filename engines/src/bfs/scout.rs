@@ -120,11 +120,11 @@ impl Product {
     fn pace(&self) -> u64 {
         let horizon = self.sightings.horizon();
         let above = self.visits.iter().filter(|visit| visit.0 <= horizon);
-        match SAFE_SHARE * above.map(|visit| visit.1).sum::<u64>() >= self.requests {
-            true if self.sightings.is_dense() => P("DENSE"),
-            true if self.scouted < P("SAMPLE") * self.shortest_slice => P("EARLY"),
-            true => IDLE_PACE,
-            false => RACING_PACE,
+        let is_safe = SAFE_SHARE * above.map(|visit| visit.1).sum::<u64>() >= self.requests;
+        if is_safe && !self.sightings.is_dense() {
+            IDLE_PACE
+        } else {
+            RACING_PACE
         }
     }
 
@@ -145,7 +145,3 @@ impl Product {
         }
     }
 }
-#[allow(non_snake_case)]
-fn P(n: &str) -> u64 {
-    std::env::var(n).unwrap().parse().unwrap()
-} //DBG

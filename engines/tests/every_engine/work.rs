@@ -19,7 +19,7 @@ fn function<B: Backend>(b: &mut B, random: &mut Rng) -> B::Bdd {
         .choice(&[(Xnor, And), (Or, And), (And, Or), (And, Xor)])
         .unwrap();
     let mut f = b.constant(outer == And);
-    for _ in 0..random.u32(6..=std::env::var("TERMS").unwrap().parse().unwrap()) {
+    for _ in 0..random.u32(6..=12) {
         let [x, y] = [0..VARIABLES / 2, VARIABLES / 2..VARIABLES]
             .map(|half| fallback::cube(b, [(Var::new(random.u32(half)), random.bool())]).unwrap());
         let term = b.apply(inner, &x, &y).unwrap();
@@ -90,8 +90,7 @@ fn cliffs(options: &str, seeds: u64) -> Vec<(u64, usize, [u64; 2])> {
 
 #[test]
 fn no_operation_takes_bfs_four_times_the_work_of_dfs() {
-    let seeds = std::env::var("SEEDS").map_or(100, |n| n.parse().unwrap());
-    assert_eq!(cliffs("", seeds), []);
+    assert_eq!(cliffs("", 100), []);
     assert_eq!(cliffs("threads=2,grain=64", 10), []);
 }
 
