@@ -24,7 +24,6 @@ mod facts;
 mod fault;
 mod generate;
 mod layout;
-mod manager;
 mod miter;
 mod model;
 mod names;

@@ -1,10 +1,9 @@
 //! The equivalence check of two netlists.
 
-use bddtrace_ddi::{Backend, NaryOp, Result, Var, fallback};
+use bddtrace_ddi::{Backend, Manager, NaryOp, Result, Var, fallback};
 use rustc_hash::FxHashMap;
 
 use crate::choice::choice;
-use crate::manager::Manager;
 use crate::netlist::{Arranged, Netlist, Order, Output, Role, Signal};
 use crate::{Choice, Fact, Facts, Reach, Schedule};
 
@@ -148,8 +147,8 @@ impl Miter {
         for (difference, output) in differences.iter().zip(&self.netlist.outputs) {
             let differs = !difference.is(false)?;
             if differs && witness.is_none() {
-                let cube = difference.call(B::one_sat)?;
-                let literals = fallback::cube_literals(&mut *manager.backend(), cube.handle())?;
+                let cube = difference.one_sat()?;
+                let literals = fallback::cube_literals(&mut *manager.backend(), cube.handle()?)?;
                 let name = |var: Var| &self.netlist.leaves[order.0[var.index() - top]];
                 let literals = literals.into_iter();
                 let words = literals.map(|(var, bit)| format!("{}={}", name(var), u8::from(bit)));

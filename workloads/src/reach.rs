@@ -1,8 +1,7 @@
 //! Reachability and CTL for sequential netlists.
 
-use bddtrace_ddi::{Backend, BigUint, Error, NaryOp, Result};
+use bddtrace_ddi::{Backend, BigUint, Error, Manager, NaryOp, Result};
 
-use crate::manager::Manager;
 use crate::netlist::{Arranged, Role};
 use crate::system::{Direction, Frontier, Partitioning, Property, Space, System, conjuncts};
 use crate::{Fact, Facts, Netlist, Order, Schedule};

@@ -3,10 +3,9 @@
 //! `linear`, `partition` and `bisect` are algorithms 1 to 3 of Stojković, Stanković and Janković,
 //! "Bisection Method for DD Construction".
 
-use bddtrace_ddi::{Backend, BinaryOp, NaryOp, Result};
+use bddtrace_ddi::{Backend, BinaryOp, Function, Manager, NaryOp, Result};
 
 use crate::choice::choice;
-use crate::manager::{Function, Manager};
 
 choice! {
     /// How a sum or product of many terms is built. All give the same function.

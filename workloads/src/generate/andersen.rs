@@ -1,9 +1,8 @@
 //! Milner's scheduler and the knight, from Andersen's "An Introduction to Binary Decision Diagrams".
 
-use bddtrace_ddi::{Backend, Result};
+use bddtrace_ddi::{Backend, Manager, Result};
 
 use super::commands::{Command, Model};
-use crate::manager::Manager;
 use crate::system::Space;
 use crate::{Fact, Facts, Schedule};
 

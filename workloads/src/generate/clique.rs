@@ -1,9 +1,8 @@
 //! The maximum clique of a random graph, as Bogomolov and Zholtkevych compute it.
 
-use bddtrace_ddi::{Backend, Link, NaryOp, Result, Snapshot};
+use bddtrace_ddi::{Backend, Link, Manager, NaryOp, Result, Snapshot};
 
 use crate::dice::Dice;
-use crate::manager::Manager;
 use crate::netlist::{Arranged, Draft, Role};
 use crate::{Fact, Facts};
 

@@ -1,8 +1,7 @@
 //! Models that are a choice among guarded commands.
 
-use bddtrace_ddi::{Backend, BinaryOp, NaryOp, Result, Var};
+use bddtrace_ddi::{Backend, BinaryOp, Function, Manager, NaryOp, Result, Var};
 
-use crate::manager::{Function, Manager};
 use crate::system::{Direction, Space, System, partner};
 use crate::{Fact, Facts, Frontier, Schedule};
 

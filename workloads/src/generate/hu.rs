@@ -1,10 +1,9 @@
 //! The typed FIFO (section 6.4.1) and the network (section 5.4) of Hu's thesis.
 
-use bddtrace_ddi::{Backend, NaryOp, Result, Var};
+use bddtrace_ddi::{Backend, Function, Manager, NaryOp, Result, Var};
 
 use super::commands::{Command, Model};
 use super::implicit;
-use crate::manager::{Function, Manager};
 use crate::system::Space;
 use crate::{Fact, Facts, Schedule};
 

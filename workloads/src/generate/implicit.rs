@@ -1,10 +1,9 @@
 //! Implicitly conjoined BDDs: chapter 6 of Hu's thesis. A set is a list of BDDs, which stands for
 //! their conjunction.
 
-use bddtrace_ddi::{Backend, Link, Result};
+use bddtrace_ddi::{Backend, Function, Link, Result};
 
 use super::commands::Model;
-use crate::manager::Function;
 use crate::{Fact, Facts};
 
 type List<'b, B> = Vec<Function<'b, B>>;

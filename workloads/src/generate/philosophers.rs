@@ -1,9 +1,8 @@
 //! Dining philosophers, with CTL properties.
 
-use bddtrace_ddi::{Backend, Result};
+use bddtrace_ddi::{Backend, Manager, Result};
 
 use super::commands::{Command, Model};
-use crate::manager::Manager;
 use crate::system::Space;
 use crate::{Fact, Facts, Property, Schedule};
 

@@ -1,9 +1,8 @@
 //! The n-queens problem, with one variable for each square.
 
-use bddtrace_ddi::{Backend, BigUint, NaryOp, Result};
+use bddtrace_ddi::{Backend, BigUint, Manager, NaryOp, Result};
 
 use crate::Schedule;
-use crate::manager::Manager;
 
 /// Builds the placements of `n` queens as the output `queens`, and counts them.
 ///

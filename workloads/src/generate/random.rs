@@ -1,12 +1,11 @@
 //! A seeded random client that uses every operation of the interface.
 
 use bddtrace_ddi::{
-    Backend, BinaryOp, Convention, Error, NaryOp, Node, Operation, OperationSet, Renaming,
-    ReorderMethod, Result, Var,
+    Backend, BinaryOp, Convention, Error, Function, Manager, NaryOp, Node, Operation, OperationSet,
+    Renaming, ReorderMethod, Result, Var,
 };
 
 use crate::dice::Dice;
-use crate::manager::{Function, Manager};
 
 /// The functions that are held at a time.
 const POOL: usize = 24;
@@ -117,14 +116,14 @@ impl<'b, B: Backend> Client<'b, B> {
             }
             Operation::Compose => {
                 let (var, g) = (self.dice.pick(&self.vars), self.operand()?);
-                f.call(|b, f| b.compose(f, var, g.handle()))?
+                f.compose(var, &g)?
             }
             Operation::VectorCompose => {
                 let vars = self.some_vars(0).into_iter();
                 let map: Result<Vec<_>> = vars.map(|var| Ok((var, self.operand()?))).collect();
                 f.substitute(&map?)?
             }
-            Operation::Support => f.call(B::support)?,
+            Operation::Support => f.support()?,
             Operation::Group | Operation::SetOrder | Operation::Reorder => {
                 return match self.rearrange(operation) {
                     Err(Error::Unsupported(_)) => Ok(()),
@@ -144,25 +143,22 @@ impl<'b, B: Backend> Client<'b, B> {
                 let care = self.operand()?;
                 let simple = match operation {
                     Operation::Restrict => f.restrict(&care)?,
-                    _ => f.call(|b, f| b.constrain(f, care.handle()))?,
+                    _ => f.constrain(&care)?,
                 };
                 require(care.implies(&simple.iff(f)?)?, operation)
             }
-            Operation::OneSat => require(f.call(B::one_sat)?.implies(f)?, operation),
+            Operation::OneSat => require(f.one_sat()?.implies(f)?, operation),
             Operation::Equal => f.equals(&self.operand()?).map(drop),
             Operation::Implies => f.implies(&self.operand()?).map(drop),
             Operation::Size => {
                 let convention = self.dice.pick(&[Convention::Plain, Convention::Complement]);
-                let size = self.manager.backend().size(f.handle(), convention);
-                size.map(drop)
+                f.size(convention).map(drop)
             }
-            Operation::SatCount => self.manager.backend().sat_count(f.handle()).map(drop),
+            Operation::SatCount => f.sat_count().map(drop),
             Operation::Children if self.order_is_known => {
-                let node = self.manager.backend().node(f.handle())?;
-                let Node::Branch { var, low, high } = node else {
+                let Node::Branch { var, low, high } = f.node()? else {
                     return Ok(());
                 };
-                let [low, high] = [low, high].map(|child| self.manager.adopt(child));
                 let whole = self.manager.variable(var)?.ite(&high, &low)?;
                 require(whole.equals(f)?, operation)
             }

@@ -3,13 +3,12 @@
 use std::borrow::Cow;
 use std::cmp::Reverse;
 
-use bddtrace_ddi::{Backend, Result, Var, check_order};
+use bddtrace_ddi::{Backend, Function, Manager, Result, Var, check_order};
 
 use super::circuit::{Netlist, Signal};
 use super::order::Order;
 use super::sortify::sortify;
 use crate::Schedule;
-use crate::manager::{Function, Manager};
 use crate::schedule::Term;
 
 /// Builds every output of the netlist and names it as an output of the workload.

@@ -4,10 +4,9 @@
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
-use bddtrace_ddi::{Backend, NaryOp, Result, Var};
+use bddtrace_ddi::{Backend, Function, Manager, NaryOp, Result, Var};
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::manager::{Function, Manager};
 use crate::model::{Depth, Quantifier};
 use crate::progress::Progress;
 use crate::schedule::{Schedule, Term};

@@ -3,9 +3,8 @@
 //! The places are divided into units, each with one token at most. A unit's variables hold the
 //! number of its marked place, or 0. A place on its own is a unit with one variable.
 
-use bddtrace_ddi::{Backend, Result, Var};
+use bddtrace_ddi::{Backend, Function, Manager, Result, Var};
 
-use crate::manager::{Function, Manager};
 use crate::model::{Net, Transition};
 use crate::system::Space;
 

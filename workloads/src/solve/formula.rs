@@ -2,7 +2,7 @@
 
 use std::borrow::Cow;
 
-use bddtrace_ddi::{Backend, Result};
+use bddtrace_ddi::{Backend, Manager, Result};
 
 use super::options::Solve;
 use super::prefix::first_use;
@@ -10,7 +10,6 @@ use super::quantify::Quantified;
 use super::simplify::simplify;
 use crate::facts::{Fact, Facts};
 use crate::layout::Hypergraph;
-use crate::manager::Manager;
 use crate::model::{Depth, Formula, Question};
 use crate::netlist::{Arranged, Heuristic, Netlist, Order};
 use crate::progress::Progress;

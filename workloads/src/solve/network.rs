@@ -2,13 +2,12 @@
 
 use std::collections::BTreeSet;
 
-use bddtrace_ddi::{Backend, NaryOp, Result, Var};
+use bddtrace_ddi::{Backend, Manager, NaryOp, Result, Var};
 
 use super::formula::order_of_product;
 use super::options::{Quantifying, Solve};
 use super::quantify::Quantified;
 use crate::facts::{Fact, Facts};
-use crate::manager::Manager;
 use crate::model::Depth;
 use crate::netlist::{Arranged, Netlist, Signal};
 use crate::progress::Progress;

@@ -3,7 +3,7 @@
 //! No step puts a second token into a unit. The first marking with one would follow from a marking
 //! that these steps do reach, so one check of the reached set shows whether it is the whole.
 
-use bddtrace_ddi::{Backend, NaryOp, Result};
+use bddtrace_ddi::{Backend, Function, Manager, NaryOp, Result};
 
 use super::encoding::{Bits, Firing, Units};
 use super::options::{Encoding, Solve, SolveError};
@@ -12,7 +12,6 @@ use crate::dice::Dice;
 use crate::facts::{Fact, Facts};
 use crate::fault::{Fault, Place};
 use crate::layout::Hypergraph;
-use crate::manager::{Function, Manager};
 use crate::model::{Net, Transition};
 use crate::netlist::Heuristic;
 use crate::progress::Progress;

@@ -3,12 +3,11 @@
 //! A variable can go at a gate once no other part of the formula has it, if the formula only rises
 //! or only falls with that gate.
 
-use bddtrace_ddi::{Backend, NaryOp, Result, Var};
+use bddtrace_ddi::{Backend, Function, Manager, NaryOp, Result, Var};
 use rustc_hash::FxHashMap;
 
 use super::bucket::{Buckets, Part, union};
 use super::options::{Quantifying, Solve};
-use crate::manager::{Function, Manager};
 use crate::model::{Binder, Depth, Quantifier};
 use crate::netlist::{Netlist, Signal};
 use crate::progress::Progress;

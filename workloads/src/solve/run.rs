@@ -1,11 +1,10 @@
 //! From a model to its solver.
 
-use bddtrace_ddi::Backend;
+use bddtrace_ddi::{Backend, Manager};
 
 use super::options::{Solve, SolveError};
 use super::{formula, network, petri};
 use crate::facts::Facts;
-use crate::manager::Manager;
 use crate::model::{Model, Subject};
 use crate::progress::Progress;
 use crate::reach::Reach;

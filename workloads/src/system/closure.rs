@@ -1,12 +1,11 @@
 //! All the states that a set of states leads to, or comes from.
 
-use bddtrace_ddi::{Backend, Result};
+use bddtrace_ddi::{Backend, Function, Result};
 
 use super::relation::System;
 use super::saturation::saturate;
 use super::step::Direction;
 use crate::choice::choice;
-use crate::manager::Function;
 use crate::progress::Progress;
 
 choice! {

@@ -4,13 +4,12 @@
 //! conjunction is refused beforehand if it could take too long. The thesis does not give the
 //! rounds in which the merging conditions are relaxed, so those are ours.
 
-use bddtrace_ddi::{Backend, Convention, NaryOp, Result, Var};
+use bddtrace_ddi::{Backend, Convention, Function, NaryOp, Result, Var};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::space::Space;
 use crate::Schedule;
 use crate::choice::choice;
-use crate::manager::Function;
 
 choice! {
     /// The form of a transition relation.

@@ -1,11 +1,10 @@
 //! Checking CTL by the fixed points of EX, EU and EG.
 
-use bddtrace_ddi::{Backend, Result};
+use bddtrace_ddi::{Backend, Function, Result};
 
 use super::closure::fixed_point;
 use super::formula::{Formula, Property};
 use super::relation::System;
-use crate::manager::Function;
 
 impl<'b, B: Backend> System<'b, B> {
     /// Whether the property holds in all `initial` states, given the states of each of its atoms.

@@ -1,10 +1,9 @@
 //! A transition relation as a choice of steps.
 
-use bddtrace_ddi::{Backend, NaryOp, Result};
+use bddtrace_ddi::{Backend, Function, NaryOp, Result};
 
 use super::space::Space;
 use super::step::{Direction, Step};
-use crate::manager::Function;
 use crate::schedule::Schedule;
 
 pub(crate) struct System<'b, B: Backend> {

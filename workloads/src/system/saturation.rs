@@ -5,12 +5,11 @@
 //! A set is split by cofactors and joined by if-then-else, never by looking at its top node, so the
 //! trace means the same in any order of the variables.
 
-use bddtrace_ddi::{Backend, NodeKey, Result};
+use bddtrace_ddi::{Backend, Function, NodeKey, Result};
 use rustc_hash::FxHashMap;
 
 use super::relation::System;
 use super::step::{Direction, Step};
-use crate::manager::Function;
 use crate::progress::Progress;
 
 /// The results of one generation of the memo, which keeps two. Each keeps its nodes alive.
@@ -70,6 +69,7 @@ pub(super) fn saturate<'b, B: Backend>(
         let high = manager.variable(var)?;
         levels.push(([high.not()?, high], own));
     }
+    let [no, yes] = [false, true].map(|value| manager.constant(value));
     let mut saturator = Saturator {
         system,
         direction,
@@ -77,21 +77,19 @@ pub(super) fn saturate<'b, B: Backend>(
         levels,
         young: Generation::new(),
         old: Generation::new(),
-        constants: [false, true]
-            .map(|value| manager.constant(value))
-            .map(|f| (key(&f), f)),
+        constants: [(key(&no)?, no), (key(&yes)?, yes)],
     };
     saturator.saturate(states.clone(), 0)
 }
 
-fn key<B: Backend>(function: &Function<'_, B>) -> NodeKey {
-    function.manager().backend().key(function.handle())
+fn key<B: Backend>(function: &Function<'_, B>) -> Result<NodeKey> {
+    Ok(function.manager().backend().key(function.handle()?))
 }
 
 impl<'b, B: Backend> Saturator<'_, 'b, B> {
     /// Closes a set that has no variable above `level` under the steps from there down.
     fn saturate(&mut self, set: Function<'b, B>, level: usize) -> Result<Function<'b, B>> {
-        let problem = (key(&set), level);
+        let problem = (key(&set)?, level);
         if level == self.levels.len() || self.constants.iter().any(|c| c.0 == problem.0) {
             return Ok(set);
         }
@@ -102,8 +100,8 @@ impl<'b, B: Backend> Saturator<'_, 'b, B> {
             Some(result) => result,
             None => stacker::maybe_grow(STACK.0, STACK.1, || self.close(set.clone(), level))?,
         };
-        self.remember(result.clone(), level, result.clone());
-        self.remember(set, level, result.clone());
+        self.remember(result.clone(), level, result.clone())?;
+        self.remember(set, level, result.clone())?;
         Ok(result)
     }
 
@@ -128,25 +126,31 @@ impl<'b, B: Backend> Saturator<'_, 'b, B> {
     fn below(&mut self, set: Function<'b, B>, level: usize) -> Result<Function<'b, B>> {
         let [off, on] = self.levels[level].0.clone();
         let (low, high) = (set.cofactor(&off)?, set.cofactor(&on)?);
-        let before = [key(&low), key(&high)];
+        let before = [key(&low)?, key(&high)?];
         let after = [
             self.saturate(low.clone(), level + 1)?,
             self.saturate(high.clone(), level + 1)?,
         ];
-        match before == after.each_ref().map(key) {
+        match before == [key(&after[0])?, key(&after[1])?] {
             true => Ok(set),
             false => on.ite(&after[1], &after[0]),
         }
     }
 
-    fn remember(&mut self, set: Function<'b, B>, level: usize, result: Function<'b, B>) {
+    fn remember(
+        &mut self,
+        set: Function<'b, B>,
+        level: usize,
+        result: Function<'b, B>,
+    ) -> Result<()> {
         if self.young.entries.len() >= GENERATION {
             self.old = std::mem::replace(&mut self.young, Generation::new());
         }
         let Generation { positions, entries } = &mut self.young;
-        positions.entry((key(&set), level)).or_insert_with(|| {
+        positions.entry((key(&set)?, level)).or_insert_with(|| {
             entries.push([set, result]);
             entries.len() - 1
         });
+        Ok(())
     }
 }

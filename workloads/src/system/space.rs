@@ -1,8 +1,6 @@
 //! The variables of a transition system.
 
-use bddtrace_ddi::{Backend, BigUint, Result, Var};
-
-use crate::manager::{Function, Manager};
+use bddtrace_ddi::{Backend, BigUint, Function, Manager, Result, Var};
 
 /// The next-state variable of a present-state variable.
 pub(crate) fn partner(var: Var) -> Var {

@@ -2,11 +2,10 @@
 
 use std::cell::OnceCell;
 
-use bddtrace_ddi::{Backend, Convention, Renaming, Result, Var};
+use bddtrace_ddi::{Backend, Convention, Function, Renaming, Result, Var};
 use rustc_hash::FxHashMap;
 
 use super::space::{Space, partner};
-use crate::manager::Function;
 
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Direction {
