@@ -133,12 +133,11 @@ fn implies<'b, B: Backend>(premises: List<'b, B>, mut goals: List<'b, B>) -> Res
 
 #[cfg(test)]
 mod tests {
-    use bddtrace_ddi::{NaryOp, Reference};
+    use bddtrace_ddi::{Manager, NaryOp, Reference};
 
     use super::*;
     use crate::dice::Dice;
     use crate::generate::commands::Command;
-    use crate::manager::Manager;
     use crate::system::Space;
 
     #[test]

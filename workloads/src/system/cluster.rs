@@ -194,10 +194,9 @@ fn post_merge<B: Backend>(
 
 #[cfg(test)]
 mod tests {
-    use bddtrace_ddi::Reference;
+    use bddtrace_ddi::{Manager, Reference};
 
     use super::*;
-    use crate::manager::Manager;
 
     /// The supports after `step`, of parts that are conjunctions of these variables.
     fn supports(
