@@ -16,7 +16,7 @@ use self::inputs::Inputs;
 use self::presentation::Presentation;
 use self::site::Site;
 use super::generate::Tier;
-use super::report;
+use super::{import, report};
 use crate::console::bad_input;
 use crate::failure::{Failure, Outcome};
 use crate::{registry, values};
@@ -81,9 +81,16 @@ pub struct Args {
 pub fn run(args: Args) -> Outcome {
     let mut suite = args.suite()?;
     let is_bundled = suite.traces.is_empty();
+    let limits = import::Limits {
+        memory: suite.options.memory,
+        timeout: suite
+            .options
+            .timeout
+            .and_then(|seconds| Duration::try_from_secs_f64(seconds).ok()),
+    };
     let inputs = match is_bundled {
         true => Inputs::bundled(args.tier)?,
-        false => Inputs::given(&suite.traces)?,
+        false => Inputs::given(&suite.traces, limits)?,
     };
     if suite.backends.is_empty() {
         let names = if is_bundled {

@@ -11,7 +11,6 @@ use bddtrace_metrics::{RunResult, export, fidelity};
 use bddtrace_player::isolate::{Isolation, instruction_counter};
 use bddtrace_player::{Job, Reordering};
 use bddtrace_traces::Dialect;
-use bddtrace_workloads::Schedule;
 use tempfile::TempDir;
 
 use super::import;
@@ -60,7 +59,11 @@ pub struct Args {
 }
 
 pub fn run(args: Args) -> Outcome {
-    let (path, _scratch) = trace_file(&args.trace)?;
+    let limits = import::Limits {
+        memory: Some(args.memory),
+        timeout: args.timeout,
+    };
+    let (path, _scratch) = trace_file(&args.trace, limits)?;
     let mut job = Job::new(&path, args.backend);
     job.name = args.trace.display().to_string();
     job.dialect = args.exists;
@@ -151,8 +154,11 @@ pub(super) fn own_program() -> Result<PathBuf, Failure> {
 }
 
 /// A trace file that a child can open, and the temporary folder that holds it if it had to be
-/// made: from a netlist, or from a pipe that only this process can read.
-pub(super) fn trace_file(input: &Path) -> Result<(PathBuf, Option<TempDir>), Failure> {
+/// made: from a model, or from a pipe that only this process can read.
+pub(super) fn trace_file(
+    input: &Path,
+    limits: import::Limits,
+) -> Result<(PathBuf, Option<TempDir>), Failure> {
     let fault = |error| bad_input(format!("{}: {error}", input.display()));
     let kind = fs::metadata(input).map_err(fault)?.file_type();
     if kind.is_dir() {
@@ -165,7 +171,7 @@ pub(super) fn trace_file(input: &Path) -> Result<(PathBuf, Option<TempDir>), Fai
     let scratch = TempDir::new().map_err(bad_input)?;
     let path = scratch.path().join("trace.bdt");
     if is_netlist {
-        import::import_declared(input, Schedule::Linear, &path)?;
+        import::import_usual(input, limits, &path)?;
     } else {
         let copied = File::open(input)
             .and_then(|mut pipe| std::io::copy(&mut pipe, &mut File::create(&path)?));

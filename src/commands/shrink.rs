@@ -167,7 +167,7 @@ fn shrink(
 }
 
 fn shrink_given(args: &Args, trace: &Path, reference: &Spec) -> Result<Shrunk, Failure> {
-    let (path, _scratch) = trace_file(trace)?;
+    let (path, _scratch) = trace_file(trace, Default::default())?;
     let (name, backend) = (trace.display(), &args.backend);
     shrink(args, &path, name.to_string(), reference)?.ok_or_else(|| {
         bad_input(format!(

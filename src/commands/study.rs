@@ -113,7 +113,7 @@ pub fn run(args: Args) -> Outcome {
     let inputs = match (study.evidence, &args.inputs[..]) {
         (Evidence::Schedules, netlists) => scheduled(netlists)?,
         (_, []) => Inputs::bundled(Tier::Quick)?,
-        (_, paths) => Inputs::given(paths)?,
+        (_, paths) => Inputs::given(paths, import::Limits::default())?,
     };
     let (results, dir) = args.site.measure(&suite, inputs)?;
     let conclusion = Conclusion::of(&results).expect("the plan names its study");

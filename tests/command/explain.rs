@@ -147,8 +147,11 @@ fn compare_says_that_a_cache_is_too_small_and_where() {
         "bench m.bdt --backend dfs --backend dfs:cache=16 --repeat 1 --out out",
     );
     let diagnosis = &desk.json(1, "compare out")["diagnoses"][0];
+    // On a busy machine, waiting for a processor may truly cost more.
+    let mut causes = diagnosis["causes"].as_array().unwrap().iter();
+    let cause = causes.find(|cause| cause["kind"] != "waiting").unwrap();
     assert_eq!(
-        (&diagnosis["worse"], &diagnosis["causes"][0]["kind"]),
+        (&diagnosis["worse"], &cause["kind"]),
         (&"dfs:cache=16".into(), &"cache".into())
     );
     let (text, _) = desk.run(1, "compare out");

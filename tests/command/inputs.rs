@@ -26,16 +26,21 @@ fn savings(text: &str) -> Vec<Vec<u8>> {
 fn every_kind_of_text_reads_the_same_however_it_is_saved() {
     let desk = Desk::new();
     let netlist = "INPUT(a)\nINPUT(b)\nOUTPUT(r)\nr = AND(a, b)\n";
+    // Seven nodes as declared, and five with c on top.
+    desk.write(
+        "choice.trace",
+        "MODULE m INPUT a, b, c; OUTPUT r; STRUCTURE r = ite(c, a, b); ENDMODULE",
+    );
     let suite = "traces = [\"small.trace\"]\nrepeat = 1\nbackends = [\"bfs\"]\n";
     for (name, text, command, pointer, expected) in [
         ("é a.TRACE", SMALL, "replay --check", "/output_nodes", "4"),
         ("é a.BENCH", netlist, "replay --check", "/output_nodes", "4"),
         (
             "é a.ORDER",
-            "b\na\n",
-            "replay small.trace --order",
-            "/metrics/reorderings",
-            "1",
+            "c\na\nb\n",
+            "replay choice.trace --order",
+            "/output_nodes",
+            "5",
         ),
         ("é a.TOML", suite, "bench", "/baseline", "\"bfs\""),
     ] {

@@ -58,7 +58,7 @@ fn cudd_and_buddy_keep_the_invariants() {
 #[test]
 fn the_study_of_memory_finds_the_budget_below_which_a_replay_fails() {
     let desk = Desk::new();
-    desk.run(0, "generate multiplier 9 -o m.bdt");
+    desk.run(0, "generate multiplier 10 -o m.bdt");
     let study = "study memory m.bdt --backend bfs --memory 32M --repeat 1 --no-check --out out";
     let least = desk.json(0, study)["table"][0]["figure"]["value"]
         .as_f64()

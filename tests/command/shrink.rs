@@ -73,7 +73,7 @@ fn a_sound_backend_gives_nothing_to_shrink() {
     assert!(
         desk.run(2, "shrink small.trace --backend bfs -o small.trace")
             .1
-            .contains("in place")
+            .contains("would overwrite")
     );
     assert!(!desk.path("out.trace").exists());
 }

@@ -30,7 +30,7 @@ fn its_modules_depend_one_way() {
             .map(str::to_owned);
         uses.entry(module.to_owned()).or_default().extend(others);
     }
-    assert!(uses["calls"].contains("handles"), "{uses:?}");
+    assert!(uses["calls"].contains("operands"), "{uses:?}");
     while let Some(lowest) = uses
         .iter()
         .find(|(_, used)| used.is_empty())

@@ -8,6 +8,9 @@
 //! What lies above the scout's [horizon](Sightings::horizon) the recursion must do too. While that
 //! is a fair part of the work, the scout gets next to nothing. Otherwise it gets enough that both
 //! together do under four times the work of the recursion alone.
+//!
+//! The horizon comes from a sample, and may be too low. So a manager's first products are all
+//! raced, and so are some after each that the scout has won.
 
 use crate::dfs::{Sightings, scout_within};
 use crate::paged::problem::Step;
@@ -22,12 +25,16 @@ const RACING_PACE: u64 = 2;
 const SAFE_SHARE: u64 = 3;
 /// The most requests that are saved up to pay for first slices.
 const MOST_CREDIT: u64 = 1 << 20;
+/// The most requests that are raced whatever the scout sees.
+const MOST_SUSPICION: u64 = 1 << 18;
 
 pub struct Scout {
     product: Option<Product>,
     /// Requests of all products that have not yet paid for a sub-operation of a scout. A first
     /// slice may cost as much as a small product, so only some of those get one.
     credit: u64,
+    /// The requests that are still to be raced whatever the scout sees.
+    suspicion: u64,
 }
 
 /// The product that is being expanded.
@@ -51,6 +58,7 @@ impl Default for Scout {
         Self {
             product: None,
             credit: MOST_CREDIT,
+            suspicion: MOST_SUSPICION,
         }
     }
 }
@@ -75,6 +83,7 @@ impl Scout {
         let product = self.product.take()?;
         if product.answer.is_some() {
             self.credit = MOST_CREDIT;
+            self.suspicion = MOST_SUSPICION.min(self.suspicion + 2 * product.requests);
         }
         product.answer
     }
@@ -89,25 +98,33 @@ impl Scout {
         product.visits.push((level, count));
         product.requests += count;
         self.credit = MOST_CREDIT.min(self.credit + count);
+        if product.requests >= FEWEST_REQUESTS {
+            self.suspicion = self.suspicion.saturating_sub(count);
+        }
         if product.requests < product.review {
             return Ok(());
         }
-        product.catch_up(core, &mut self.credit)
+        product.catch_up(core, &mut self.credit, self.suspicion > 0)
     }
 }
 
 impl Product {
     #[cold]
-    fn catch_up(&mut self, core: &mut Core, credit: &mut u64) -> Result<(), Stop> {
+    fn catch_up(
+        &mut self,
+        core: &mut Core,
+        credit: &mut u64,
+        is_suspect: bool,
+    ) -> Result<(), Stop> {
         self.review = self.requests + self.requests / 8;
         // An expansion has up to two sub-operations.
         let price = 2 * self.shortest_slice * IDLE_PACE;
-        if self.scouted == 0 && (*credit >= price || self.requests >= price) {
+        if self.scouted == 0 && (is_suspect || *credit >= price || self.requests >= price) {
             *credit = credit.saturating_sub(price);
             self.slice(core, self.shortest_slice)?;
         }
         while self.scouted > 0 {
-            let owed = (self.requests / self.pace()).saturating_sub(self.scouted);
+            let owed = (self.requests / self.pace(is_suspect)).saturating_sub(self.scouted);
             if owed < self.shortest_slice {
                 break;
             }
@@ -117,11 +134,11 @@ impl Product {
         Ok(())
     }
 
-    fn pace(&self) -> u64 {
+    fn pace(&self, is_suspect: bool) -> u64 {
         let horizon = self.sightings.horizon();
         let above = self.visits.iter().filter(|visit| visit.0 <= horizon);
         let is_safe = SAFE_SHARE * above.map(|visit| visit.1).sum::<u64>() >= self.requests;
-        if is_safe && !self.sightings.is_dense() {
+        if is_safe && !is_suspect && !self.sightings.is_dense() {
             IDLE_PACE
         } else {
             RACING_PACE

@@ -13,6 +13,8 @@ use rayon::{ThreadPool, ThreadPoolBuilder, Yield};
 
 /// Only the part that is used takes memory.
 const STACK_BYTES: usize = 256 << 20;
+/// The address space that glibc maps when a thread first allocates.
+const ARENA_BYTES: u64 = 128 << 20;
 
 pub struct Team(ThreadPool);
 
@@ -27,11 +29,11 @@ impl Team {
         })
     }
 
-    /// The address space that the stacks take. A single thread is usually the caller's.
+    /// The address space that the threads take. A single thread is usually the caller's.
     pub fn address_space(threads: usize) -> u64 {
         match threads {
             1 => 0,
-            _ => threads as u64 * STACK_BYTES as u64,
+            _ => threads as u64 * (STACK_BYTES as u64 + ARENA_BYTES),
         }
     }
 

@@ -37,12 +37,12 @@ impl Inputs {
         })
     }
 
-    /// Traces, netlists, and folders of them.
-    pub fn given(paths: &[PathBuf]) -> Result<Self, Failure> {
+    /// Traces, models, and folders of them.
+    pub fn given(paths: &[PathBuf], limits: import::Limits) -> Result<Self, Failure> {
         let mut traces = Input::find(paths, import::is_netlist).map_err(bad_input)?;
         let mut scratch = Vec::new();
         for input in &mut traces {
-            if let (path, Some(dir)) = trace_file(&input.path)? {
+            if let (path, Some(dir)) = trace_file(&input.path, limits)? {
                 (input.path, input.temporary) = (path, true);
                 scratch.push(dir);
             }
