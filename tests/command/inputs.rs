@@ -38,7 +38,7 @@ fn every_kind_of_text_reads_the_same_however_it_is_saved() {
         (
             "é a.ORDER",
             "c\na\nb\n",
-            "replay choice.trace --order",
+            "replay choice.trace --check --order",
             "/output_nodes",
             "5",
         ),
