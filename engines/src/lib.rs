@@ -26,6 +26,7 @@ mod paged;
 mod parallel;
 mod prefetch;
 mod reorder;
+mod team;
 
 pub use paged::{Handle, Manager};
 

@@ -25,6 +25,10 @@ const NARROW_WIDTH: u64 = 4;
 const LONGEST_TRIAL: u64 = 256;
 /// Wider levels of a Boolean operation would only push more useful entries out of the cache.
 const WIDEST_CACHED: usize = 4096;
+/// An expansion is lost if its reduction meets the ceiling on nodes. So an operation holds this
+/// many operator nodes for each node that it may still make, and at least so many.
+const OPERATORS_PER_NODE: u64 = 8;
+const FEWEST_USEFUL: u64 = 1 << 14;
 
 /// Why a context is evaluated.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -50,9 +54,15 @@ impl BreadthFirst {
         let Step::Open(problem, _) = step else {
             return solve_within(core, step, 0);
         };
+        if self.is_depth_first {
+            return solve_within(core, step, u64::MAX);
+        }
         self.held = 0;
         let (visits_before, operations_before) = self.visits.totals();
         let operation = &[(step, Slot::FINAL)];
+        let room = core.store.ceiling.saturating_sub(core.store.held);
+        let useful = room.saturating_mul(OPERATORS_PER_NODE).max(FEWEST_USEFUL);
+        self.capacity = self.affordable.min(useful);
         let outcome = match problem.kind {
             Kind::And => self.evaluate(core, CONJUNCTION, operation, Role::Whole),
             Kind::RelProd => self.product(core, step, problem),

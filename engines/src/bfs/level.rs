@@ -8,8 +8,8 @@ use super::operators::Slot;
 use super::queue::Queues;
 use super::reduce::{BLOCK, Target};
 use super::state::BreadthFirst;
-use crate::paged::team::Team;
 use crate::paged::{Core, Cursor, Edge, Level, PAGE_NODES, Stop};
+use crate::team::Team;
 
 /// The operator nodes that each thread reduces between two chances for the table to grow.
 const ROUND: usize = 32 * BLOCK;

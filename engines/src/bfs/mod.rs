@@ -19,10 +19,10 @@ use std::sync::Arc;
 use bddtrace_ddi::{Config, Counter, Counters, Description, OpenError, Settings};
 
 use crate::paged::problem::Step;
-use crate::paged::team::Team;
 use crate::paged::{
     Core, Edge, MAX_LANES, OpenStrategy, Options, Stop, Strategy, limit, limit_text, shared_options,
 };
+use crate::team::Team;
 use lane::Lane;
 use operators::Operators;
 use queue::Queues;
@@ -59,11 +59,13 @@ impl OpenStrategy for BreadthFirst {
         let queues: Result<_, _> = (0..threads).map(|_| Queues::new(options.memory)).collect();
         Ok(Self {
             threshold,
-            capacity: threshold
+            capacity: 0,
+            affordable: threshold
                 .unwrap_or(u64::MAX)
                 .min(operators.stack(0).len() as u64),
             narrow,
             trial: narrow,
+            is_depth_first: false,
             grain: config.number("grain", 1..=1 << 30)?.unwrap_or(2048) as usize,
             team: (threads > 1)
                 .then(|| Team::new(threads).map(Arc::new))
@@ -92,6 +94,11 @@ impl Strategy for BreadthFirst {
         self.team.as_ref()
     }
 
+    fn force_depth_first(&mut self, is_forced: bool) -> bool {
+        let is_forced = is_forced && self.narrow > 0;
+        std::mem::replace(&mut self.is_depth_first, is_forced) != is_forced
+    }
+
     fn nodes_moved(&mut self) {
         self.lanes
             .iter_mut()
@@ -101,11 +108,11 @@ impl Strategy for BreadthFirst {
     fn economise(&mut self, core: &mut Core) -> bool {
         /// A threshold below this saves next to nothing, so the last resort is depth-first.
         const FEWEST: u64 = 1 << 12;
-        let used = self.capacity.min(self.peak_held);
+        let used = self.affordable.min(self.peak_held);
         if used <= 1 {
             return false;
         }
-        self.capacity = if used > FEWEST { used / 4 } else { 1 };
+        self.affordable = if used > FEWEST { used / 4 } else { 1 };
         self.operators.give_back();
         self.lanes.iter_mut().for_each(Lane::give_back);
         self.queues.iter_mut().for_each(Queues::give_back);

@@ -9,18 +9,21 @@ use super::reuse::Reuse;
 use super::scout::Scout;
 use super::visits::Visits;
 use crate::paged::rules::Join;
-use crate::paged::team::Team;
 use crate::paged::{Edge, Level};
+use crate::team::Team;
 
 pub struct BreadthFirst {
     /// The most operator nodes to hold, as the user gave it.
     pub(super) threshold: Option<u64>,
     /// The most operator nodes to hold, lowered when memory runs out.
+    pub(super) affordable: u64,
+    /// The most that the operation in hand may hold.
     pub(super) capacity: u64,
     /// The expansions that an operation gets depth-first before it counts as wide.
     pub(super) narrow: u64,
     /// The same, raised while operations turn out narrow all the same.
     pub(super) trial: u64,
+    pub(super) is_depth_first: bool,
     /// The requests from which a level is shared between the threads.
     pub(super) grain: usize,
     /// The threads, if there are several. Each has a lane, and queues that only it adds to.

@@ -157,20 +157,30 @@ fn shannon<W: Worker>(worker: &mut W, problem: Problem) -> Result<Edge, Stop> {
     if join == Join::Or && node.low == Edge::TRUE {
         note_cut(worker, level, steps[1]);
     }
-    boolean::then(worker, node.low, |worker| {
-        boolean::then(worker, node.high, |worker| match join {
-            Join::Or => boolean::or(worker, node.low, node.high),
-            Join::Select(image) => select(worker, image, node),
-            Join::Node => match unchanged_operand(worker, problem, level, node) {
-                Some(operand) => {
-                    worker.hold(operand);
-                    Ok(operand)
-                }
-                // The high branch makes nodes only below this level, so it cannot have made this one.
-                None => make(worker, level, node, low_was_orphan),
-            },
-        })
-    })
+    boolean::then(
+        worker,
+        node.low,
+        #[inline(always)]
+        |worker| {
+            boolean::then(
+                worker,
+                node.high,
+                #[inline(always)]
+                |worker| match join {
+                    Join::Or => boolean::or(worker, node.low, node.high),
+                    Join::Select(image) => select(worker, image, node),
+                    Join::Node => match unchanged_operand(worker, problem, level, node) {
+                        Some(operand) => {
+                            worker.hold(operand);
+                            Ok(operand)
+                        }
+                        // The high branch makes nodes only below this level, so it cannot have made this one.
+                        None => make(worker, level, node, low_was_orphan),
+                    },
+                },
+            )
+        },
+    )
 }
 
 #[inline(always)]

@@ -4,6 +4,7 @@ use bddtrace_ddi::{Result, Var};
 
 use super::interaction::Interaction;
 use super::member::Member;
+use super::node_set::NodeSet;
 use super::nodes::{Edge, Label, NodeId, Nodes};
 use super::table::hash_pair;
 
@@ -19,6 +20,7 @@ pub(crate) const LOOKAHEAD: usize = 4;
 pub(crate) struct Levels<'a> {
     nodes: &'a mut Nodes,
     order: Vec<Var>,
+    /// By label. The reserved labels are below all others.
     level_of: Vec<u32>,
     lists: Vec<Vec<Member>>,
     interaction: Interaction,
@@ -37,11 +39,11 @@ impl<'a> Levels<'a> {
     /// `lists` has the nodes of each variable of `order`, all of them live.
     pub(crate) fn new(nodes: &'a mut Nodes, order: Vec<Var>, lists: Vec<Vec<Member>>) -> Self {
         let mut parents = vec![0u32; nodes.extent()];
-        let mut level_of = vec![0; order.len()];
+        let mut level_of = vec![u32::MAX; Label::RESERVED + order.len()];
         let mut held_literal = vec![0; order.len()];
         let mut roots = Vec::new();
         for (level, (var, list)) in (0..).zip(order.iter().zip(&lists)) {
-            level_of[var.index()] = level;
+            level_of[Label::of(*var).index()] = level;
             for &Member { id, .. } in list {
                 let node = nodes[id];
                 if node.is_literal() {
@@ -89,7 +91,12 @@ impl<'a> Levels<'a> {
     }
 
     pub(crate) fn level_of(&self, var: Var) -> usize {
-        self.level_of[var.index()] as usize
+        self.level_of[Label::of(var).index()] as usize
+    }
+
+    /// Each label's level.
+    pub(super) fn by_label(&self) -> &[u32] {
+        &self.level_of
     }
 
     /// The nodes of a level.
@@ -125,7 +132,7 @@ impl<'a> Levels<'a> {
         self.lists.swap(level, level + 1);
         self.order.swap(level, level + 1);
         for level in [level, level + 1] {
-            self.level_of[self.order[level].index()] = level as u32;
+            self.level_of[Label::of(self.order[level]).index()] = level as u32;
         }
         Ok(())
     }
@@ -236,35 +243,6 @@ fn split_off(
     }
     list.truncate(kept);
     leavers.truncate(left);
-}
-
-/// A set of nodes, at one bit each.
-#[derive(Debug, Default)]
-struct NodeSet(Vec<u64>);
-
-impl NodeSet {
-    /// Makes room for the positions below `extent`.
-    fn cover(&mut self, extent: usize) {
-        self.0.resize(self.0.len().max(extent.div_ceil(64)), 0);
-    }
-
-    #[inline]
-    fn contains(&self, id: NodeId) -> bool {
-        self.0[id.index() / 64] >> (id.index() % 64) & 1 == 1
-    }
-
-    #[inline]
-    fn insert(&mut self, id: NodeId) {
-        self.0[id.index() / 64] |= 1 << (id.index() % 64);
-    }
-
-    /// Says whether the node was in the set.
-    #[inline]
-    fn remove(&mut self, id: NodeId) -> bool {
-        let was_member = self.contains(id);
-        self.0[id.index() / 64] &= !(1 << (id.index() % 64));
-        was_member
-    }
 }
 
 /// The unique table of the variable that is going down, for the length of one exchange.

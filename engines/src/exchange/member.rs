@@ -3,7 +3,7 @@
 use super::nodes::{Edge, NodeId, Nodes};
 
 /// A node in the list of its level, with a copy of its children.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct Member {
     pub(crate) id: NodeId,
     pub(crate) low: Edge,

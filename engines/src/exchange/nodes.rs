@@ -8,7 +8,7 @@ use super::memory;
 use crate::prefetch::prefetch;
 
 /// A position in [`Nodes`].
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 pub(crate) struct NodeId(pub(super) u32);
 
 impl NodeId {
@@ -26,7 +26,7 @@ impl NodeId {
 }
 
 /// A node and a complement mark.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 pub(crate) struct Edge(u32);
 
 impl Edge {
@@ -51,6 +51,12 @@ impl Edge {
 
     pub(crate) fn negated_if(self, negate: bool) -> Self {
         Self(self.0 ^ u32::from(negate))
+    }
+
+    /// `yes` if `condition` holds and otherwise `no`, without a branch.
+    #[inline(always)]
+    pub(super) fn either(condition: bool, yes: Self, no: Self) -> Self {
+        std::hint::select_unpredictable(condition, yes, no)
     }
 
     pub(crate) fn bits(self) -> u32 {
@@ -106,6 +112,17 @@ impl Node {
     const LABEL: u32 = (1 << 29) - 1;
     const MARK: u32 = 1 << 29;
     const DETACHED: u32 = 1 << 31;
+
+    /// A node with one reference.
+    #[inline(always)]
+    pub(super) fn new(label: Label, low: Edge, high: Edge) -> Self {
+        Self {
+            low,
+            high,
+            tag: label.0,
+            references: 1,
+        }
+    }
 
     pub(crate) fn label(self) -> Label {
         Label(self.tag & Self::LABEL)
@@ -212,6 +229,11 @@ impl Nodes {
         self.nodes.len()
     }
 
+    /// By position. A loop that keeps this has one pointer less to follow.
+    pub(super) fn as_slice(&self) -> &[Node] {
+        &self.nodes
+    }
+
     /// How many more nodes the budget allows.
     pub(crate) fn room(&self) -> usize {
         self.budget.saturating_sub(self.live)
@@ -233,12 +255,7 @@ impl Nodes {
         self.hold(low);
         self.hold(high);
         self.live += 1;
-        let node = Node {
-            low,
-            high,
-            tag: label.0,
-            references: 1,
-        };
+        let node = Node::new(label, low, high);
         let Some(id) = self.vacancies.take() else {
             return self.append(node);
         };

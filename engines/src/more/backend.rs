@@ -12,7 +12,7 @@ use super::state::{More, Statistics};
 use crate::common;
 use crate::exchange::{Edge, Pool};
 use crate::owner::{Owned, Owner};
-use crate::reorder::{Goal, Group, Trigger};
+use crate::reorder::{Goal, Group, Sifting, Trigger};
 
 /// A handle of [`More`].
 #[derive(Debug)]
@@ -80,6 +80,7 @@ impl Open for More {
                 "terminals",
                 "on (default) quantifies terminal cases where they arise; off shifts them to the bottom",
             ),
+            Sifting::OPTION,
         ],
     );
 
@@ -92,6 +93,7 @@ impl Open for More {
             pool: Pool::new(config.memory, node_limit.map_or(usize::MAX, |n| n as usize)),
             shift: Shift::new(terminal_cases.unwrap_or(TerminalCases::Everywhere)),
             groups: Vec::new(),
+            sifts_classically: Sifting::is_classic_in(config)?,
             automatic: None,
             trigger: Trigger::new(),
             size_after_interruption: 0,
@@ -334,6 +336,10 @@ impl Backend for More {
             .map(|(word, _)| ("terminals".to_owned(), (*word).to_owned()));
         let limit = Some(self.pool.node_limit).filter(|&limit| limit != usize::MAX);
         let nodes = limit.map(|limit| ("nodes".to_owned(), limit.to_string()));
-        terminals.chain(nodes).collect()
+        let sifting = (
+            "sifting".to_owned(),
+            Sifting::word(self.sifts_classically).to_owned(),
+        );
+        terminals.chain(nodes).chain([sifting]).collect()
     }
 }

@@ -8,12 +8,13 @@ use rustc_hash::FxHashSet;
 
 use super::state::More;
 use crate::exchange::{Label, Levels};
-use crate::reorder::{self, Goal};
+use crate::reorder::{self, Goal, Sifting};
 
 impl More {
     /// Reorders all levels, between operations.
     pub(super) fn pursue(&mut self, goal: Goal<'_>) -> Result<()> {
-        let outcome = self.change_order(|levels, groups| reorder::pursue(levels, groups, goal));
+        let outcome = self
+            .change_order(|levels, groups, sifting| reorder::pursue(levels, groups, goal, sifting));
         if let Goal::Search(_) = goal {
             self.trigger.reordered(self.pool.nodes.live() as u64);
         }
@@ -54,10 +55,10 @@ impl More {
         self.shift.clear_schedule();
         self.shift.quantify_and_reduce(&mut self.pool)?;
         let (top, level) = (top as usize, level as usize);
-        self.change_order(|levels, groups| {
+        self.change_order(|levels, groups, sifting| {
             let blocks = [top..level, level..levels.order().len()];
             blocks.into_iter().try_for_each(|block| {
-                unless_refused(reorder::search(levels, block, groups, method))
+                unless_refused(reorder::search(levels, block, groups, method, sifting))
             })
         })?;
         self.size_after_interruption = self.pool.nodes.live();
@@ -94,11 +95,15 @@ impl More {
 
     fn change_order(
         &mut self,
-        change: impl FnOnce(&mut Levels<'_>, &[reorder::Group]) -> Result<()>,
+        change: impl FnOnce(&mut Levels<'_>, &[reorder::Group], Sifting<'_>) -> Result<()>,
     ) -> Result<()> {
         let (start, before) = (Instant::now(), self.pool.nodes.live() as u64);
         let outcome = self.pool.with_levels(|levels| {
-            let outcome = change(levels, &self.groups);
+            let outcome = change(
+                levels,
+                &self.groups,
+                Sifting::new(self.sifts_classically, None),
+            );
             self.statistics.nodes_sifted += levels.nodes_sifted();
             outcome
         });

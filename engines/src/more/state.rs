@@ -18,6 +18,7 @@ pub struct More {
     pub(super) pool: Pool,
     pub(super) shift: Shift,
     pub(super) groups: Vec<Group>,
+    pub(super) sifts_classically: bool,
     pub(super) automatic: Option<ReorderMethod>,
     pub(super) trigger: Trigger,
     /// The live nodes after the running operation was last interrupted, or 0.

@@ -45,6 +45,7 @@ impl<S: OpenStrategy> Backend for Manager<S> {
         fn ite(f: &Handle, g: &Handle, h: &Handle) -> Result<Handle>;
         fn node(f: &Handle) -> Result<ddi::Node<Handle>>;
         fn key(f: &Handle) -> NodeKey;
+        fn equal(f: &Handle, g: &Handle) -> Result<bool>;
         fn not(f: &Handle) -> Result<Handle>;
         fn apply(op: BinaryOp, f: &Handle, g: &Handle) -> Result<Handle>;
         fn exists(vars: &Handle, f: &Handle) -> Result<Handle>;

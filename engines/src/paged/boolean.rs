@@ -43,10 +43,12 @@ fn nand<S: Solver + ?Sized>(solver: &mut S, f: Edge, g: Edge) -> Result<Edge, St
     solver.solve(rules::nand(&solver.core().store, f, g))
 }
 
+#[inline(always)]
 pub fn not<S: Solver + ?Sized>(solver: &mut S, f: Edge) -> Result<Edge, Stop> {
     match solver.core().options.kernel {
+        Kernel::Specialised => solver.solve(Step::Done(!f)),
         Kernel::Nand => nand(solver, f, f),
-        _ => ite(solver, f, Edge::FALSE, Edge::TRUE),
+        Kernel::Ite => ite(solver, f, Edge::FALSE, Edge::TRUE),
     }
 }
 
@@ -64,6 +66,7 @@ fn with_literal<S: Solver + ?Sized>(
     then(solver, not_f, |solver| second(solver, not_f))
 }
 
+#[inline]
 pub fn ite<S: Solver + ?Sized>(solver: &mut S, f: Edge, g: Edge, h: Edge) -> Result<Edge, Stop> {
     match solver.core().options.kernel {
         Kernel::Specialised => solver.solve(rules::ite(f, g, h)),
@@ -82,19 +85,53 @@ pub fn ite<S: Solver + ?Sized>(solver: &mut S, f: Edge, g: Edge, h: Edge) -> Res
 pub fn or<S: Solver + ?Sized>(solver: &mut S, f: Edge, g: Edge) -> Result<Edge, Stop> {
     match solver.core().options.kernel {
         Kernel::Specialised => solver.solve(rules::or(f, g)),
-        _ => apply(solver, BinaryOp::Or, f, g),
+        Kernel::Ite => apply_by_ite(solver, BinaryOp::Or, f, g),
+        Kernel::Nand => apply_by_nand(solver, BinaryOp::Or, f, g),
     }
 }
 
+#[inline(always)]
 pub fn apply<S: Solver + ?Sized>(
     solver: &mut S,
     op: BinaryOp,
     f: Edge,
     g: Edge,
 ) -> Result<Edge, Stop> {
-    if solver.core().options.kernel == Kernel::Nand {
-        return apply_by_nand(solver, op, f, g);
+    match solver.core().options.kernel {
+        Kernel::Specialised => solver.solve(match as_conjunction(op) {
+            Some([not_f, not_g, negate]) => {
+                rules::and(f.negated_if(not_f), g.negated_if(not_g)).negated_if(negate)
+            }
+            None => rules::xor(f, g).negated_if(op == BinaryOp::Xnor),
+        }),
+        Kernel::Ite => apply_by_ite(solver, op, f, g),
+        Kernel::Nand => apply_by_nand(solver, op, f, g),
     }
+}
+
+/// Whether f, g and the result are negated around one AND, for the operators that have that form.
+#[inline(always)]
+fn as_conjunction(op: BinaryOp) -> Option<[bool; 3]> {
+    Some(match op {
+        BinaryOp::Xor | BinaryOp::Xnor => return None,
+        BinaryOp::And => [false, false, false],
+        BinaryOp::Nand => [false, false, true],
+        BinaryOp::Diff => [false, true, false],
+        BinaryOp::Imp => [false, true, true],
+        BinaryOp::Less => [true, false, false],
+        BinaryOp::InvImp => [true, false, true],
+        BinaryOp::Nor => [true, true, false],
+        BinaryOp::Or => [true, true, true],
+    })
+}
+
+#[inline(never)]
+fn apply_by_ite<S: Solver + ?Sized>(
+    solver: &mut S,
+    op: BinaryOp,
+    f: Edge,
+    g: Edge,
+) -> Result<Edge, Stop> {
     let row = |f| [op.eval(f, false), op.eval(f, true)];
     let needs_not = row(false) == [true, false] || row(true) == [true, false];
     with_literal(solver, g, needs_not, |solver, not_g| {
@@ -107,35 +144,25 @@ pub fn apply<S: Solver + ?Sized>(
     })
 }
 
+#[inline(never)]
 fn apply_by_nand<S: Solver + ?Sized>(
     solver: &mut S,
     op: BinaryOp,
     f: Edge,
     g: Edge,
 ) -> Result<Edge, Stop> {
-    // Whether f, g and the result are negated around one NAND.
-    let (not_f, not_g, not_result) = match op {
-        BinaryOp::Xor | BinaryOp::Xnor => {
-            return with_literal(solver, g, op == BinaryOp::Xnor, |solver, g| {
-                with_literal(solver, g, true, |solver, not_g| ite(solver, f, not_g, g))
-            });
-        }
-        BinaryOp::Nand => (false, false, false),
-        BinaryOp::And => (false, false, true),
-        BinaryOp::Imp => (false, true, false),
-        BinaryOp::Diff => (false, true, true),
-        BinaryOp::InvImp => (true, false, false),
-        BinaryOp::Less => (true, false, true),
-        BinaryOp::Or => (true, true, false),
-        BinaryOp::Nor => (true, true, true),
+    let Some([not_f, not_g, negate]) = as_conjunction(op) else {
+        return with_literal(solver, g, op == BinaryOp::Xnor, |solver, g| {
+            with_literal(solver, g, true, |solver, not_g| ite(solver, f, not_g, g))
+        });
     };
     let result = with_literal(solver, f, not_f, |solver, f| {
         with_literal(solver, g, not_g, |solver, g| nand(solver, f, g))
     })?;
-    if not_result {
-        then(solver, result, |solver| not(solver, result))
-    } else {
+    if negate {
         Ok(result)
+    } else {
+        then(solver, result, |solver| not(solver, result))
     }
 }
 

@@ -15,6 +15,10 @@ const FIRST_CACHE_ENTRIES: u64 = 1 << 14;
 /// Up to this size the cache follows the work and not the nodes, since model checkers reuse far
 /// more results than they have nodes (Yang's thesis, section 4.2.1).
 const SMALL_CACHE_ENTRIES: u64 = 1 << 22;
+/// A cache of this size stays in the processor's own. It grows no further while operations average
+/// under so many insertions, since their results are sooner computed again than fetched from memory.
+const NEAR_CACHE_ENTRIES: u64 = 1 << 16;
+const TINY_OPERATION: u64 = 16;
 
 pub struct Core {
     pub store: Store,
@@ -32,10 +36,12 @@ pub struct Core {
     strategy_bytes: u64,
     /// The most entries that the cache may have, lowered when memory runs out.
     cache_limit: u64,
-    /// Cache insertions since it was last resized or emptied.
+    /// Cache insertions since its size was last settled or it was emptied.
     pub insertions: u64,
-    /// Whether it has been resized since it was last emptied.
-    was_resized: bool,
+    /// The operations that made them.
+    pub operations: u64,
+    /// Whether it may have entries from before those.
+    has_older: bool,
     pub peak_cache_entries: u64,
 }
 
@@ -71,7 +77,8 @@ impl Core {
             strategy_bytes: 0,
             cache_limit,
             insertions: 0,
-            was_resized: false,
+            operations: 0,
+            has_older: false,
             peak_cache_entries: 0,
             options,
         };
@@ -162,7 +169,12 @@ impl Core {
     /// Lets the cache grow, and keeps the budget. Operations call this every few hundred steps.
     pub fn tend(&mut self) -> Result<(), Stop> {
         if let Some(target) = self.cache_target(self.store.held, self.insertions) {
-            if (target - self.cache.len() as u64) * ENTRY_BYTES <= self.spare_bytes() / 2 {
+            let is_pointless = self.options.cache == CacheSize::Auto
+                && target > NEAR_CACHE_ENTRIES
+                && self.insertions < TINY_OPERATION * self.operations;
+            if is_pointless {
+                self.restart_count(true);
+            } else if (target - self.cache.len() as u64) * ENTRY_BYTES <= self.spare_bytes() / 2 {
                 self.resize_cache(target);
             } else {
                 self.cache_limit = self.cache.len() as u64;
@@ -193,13 +205,17 @@ impl Core {
 
     fn resize_cache(&mut self, entries: u64) {
         self.cache.resize(entries as usize);
-        (self.insertions, self.was_resized) = (0, true);
+        self.restart_count(true);
+    }
+
+    fn restart_count(&mut self, has_older: bool) {
+        (self.insertions, self.operations, self.has_older) = (0, 0, has_older);
     }
 
     pub fn flush_cache(&mut self) {
-        if self.insertions > 0 || self.was_resized {
+        if self.insertions > 0 || self.has_older {
             self.cache.clear();
-            (self.insertions, self.was_resized) = (0, false);
+            self.restart_count(false);
         }
     }
 }

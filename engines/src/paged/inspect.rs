@@ -2,11 +2,15 @@
 
 use bddtrace_ddi::{Convention, Link, Snapshot, SnapshotBuilder, Var};
 use rustc_hash::FxHashMap;
+use smallvec::{SmallVec, smallvec};
 
 use super::edge::{Edge, Level, Node};
 use super::stack::with_stack;
 use super::stop::Stop;
 use super::store::Store;
+
+/// Levels and their values, top first. The few of a small operation take no allocation.
+pub type Literals = SmallVec<[(Level, bool); 32]>;
 
 /// A reusable set of visited edges, one bit each.
 #[derive(Default)]
@@ -27,8 +31,6 @@ impl Walker {
         for edge in self.visited.drain(..) {
             self.bits[edge.word() as usize / 64] = 0;
         }
-        self.bits
-            .resize(self.bits.len().max(store.index_bound() / 32), 0);
         roots
             .into_iter()
             .for_each(|root| self.visit(store, root, convention));
@@ -42,6 +44,25 @@ impl Walker {
         &self.visited
     }
 
+    /// The variables that a function depends on.
+    pub fn support(&mut self, store: &Store, f: Edge) -> Literals {
+        let mut occurs: SmallVec<[u64; 16]> = smallvec![0; store.levels().div_ceil(64) as usize];
+        for &edge in self.reach(store, [f], Convention::Complement) {
+            let level = store.level(edge);
+            if level != Level::TERMINAL {
+                occurs[level.index() / 64] |= 1 << (level.0 % 64);
+            }
+        }
+        let mut literals = Literals::new();
+        for (at, mut word) in (0..).zip(occurs) {
+            while word != 0 {
+                literals.push((Level(64 * at + word.trailing_zeros()), true));
+                word &= word - 1;
+            }
+        }
+        literals
+    }
+
     #[inline(always)]
     fn visit(&mut self, store: &Store, edge: Edge, convention: Convention) {
         let edge = if convention == Convention::Plain {
@@ -49,10 +70,11 @@ impl Walker {
         } else {
             edge.regular()
         };
-        let (word, bit) = (
-            &mut self.bits[edge.word() as usize / 64],
-            1 << (edge.word() % 64),
-        );
+        let (at, bit) = (edge.word() as usize / 64, 1 << (edge.word() % 64));
+        if at >= self.bits.len() {
+            self.bits.resize(at + 1, 0);
+        }
+        let word = &mut self.bits[at];
         if *word & bit == 0 {
             *word |= bit;
             store.prefetch(edge);
@@ -63,8 +85,8 @@ impl Walker {
 
 /// The literals of the path to true that prefers low edges, top first, and whether there is no
 /// other such path. `f` is not false.
-pub fn first_path(store: &Store, mut f: Edge) -> (Vec<(Level, bool)>, bool) {
-    let (mut literals, mut is_only) = (Vec::new(), true);
+pub fn first_path(store: &Store, mut f: Edge) -> (Literals, bool) {
+    let (mut literals, mut is_only) = (Literals::new(), true);
     while !f.is_constant() {
         let node = store.children(f);
         let value = node.low == Edge::FALSE;

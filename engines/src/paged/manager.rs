@@ -11,7 +11,7 @@ use super::edge::{Edge, Level};
 use super::inspect::Walker;
 use super::options::Options;
 use super::problem::Step;
-use super::roots::{Handle, Roots};
+use super::roots::Roots;
 use super::stack::with_stack;
 use super::stop::Stop;
 use super::strategy::{OpenStrategy, Strategy};
@@ -57,6 +57,10 @@ pub struct Manager<S: ?Sized> {
     pub(super) trigger: Trigger,
     /// The nodes held after the last collection or reordering.
     pub(super) survivors: u64,
+    /// Those of them that were alive.
+    pub(super) reached: u64,
+    /// While fewer nodes are held, nothing is due before an operation. 0 has the next one look.
+    pub(super) calm_below: u64,
     pub(super) walker: Walker,
     pub(super) history: History,
     pub(super) emulated: OperationSet,
@@ -68,20 +72,29 @@ pub struct Manager<S: ?Sized> {
 pub(super) type Engine = Manager<dyn Strategy>;
 
 impl Solver for Engine {
+    #[inline(always)]
     fn core(&self) -> &Core {
         &self.core
     }
 
+    /// Most operations of real tools are terminal cases or in the cache, and never reach the strategy.
+    #[inline(always)]
     fn solve(&mut self, step: Step) -> Result<Edge, Stop> {
-        if let Step::Done(edge) = step {
-            self.core.hold(edge);
-            return Ok(edge);
-        }
-        with_stack(self.core.store.levels(), || {
-            self.strategy.solve(&mut self.core, step)
-        })
+        let edge = match step {
+            Step::Done(edge) => edge,
+            Step::Open(problem, negate) => {
+                let Some(edge) = self.core.cache.get::<false>(problem.key()) else {
+                    return self.solve_anew(step);
+                };
+                self.core.tally.look_up(problem.kind, true);
+                edge.negated_if(negate)
+            }
+        };
+        self.core.hold(edge);
+        Ok(edge)
     }
 
+    #[inline(always)]
     fn release(&mut self, edge: Edge) {
         self.core.release(edge);
     }
@@ -108,6 +121,8 @@ impl<S: OpenStrategy> Manager<S> {
             auto_reorder: None,
             trigger: Trigger::new(),
             survivors: 0,
+            reached: 0,
+            calm_below: 0,
             walker: Walker::default(),
             history: History::default(),
             emulated: OperationSet::default(),
@@ -116,13 +131,12 @@ impl<S: OpenStrategy> Manager<S> {
 }
 
 impl Engine {
-    /// A handle for an edge that comes with a hold.
-    pub(super) fn adopt(&mut self, edge: Edge) -> Handle {
-        let (handle, is_first) = self.roots.acquire(edge);
-        if !is_first {
-            self.core.release(edge);
-        }
-        handle
+    #[inline(never)]
+    fn solve_anew(&mut self, step: Step) -> Result<Edge, Stop> {
+        self.core.operations += 1;
+        with_stack(self.core.store.levels(), || {
+            self.strategy.solve(&mut self.core, step)
+        })
     }
 
     /// A number that no substitution in the computed cache has.

@@ -26,7 +26,6 @@ mod store;
 mod strategy;
 pub mod substitution;
 mod tally;
-pub mod team;
 pub mod unique;
 pub mod vector;
 

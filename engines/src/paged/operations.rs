@@ -7,7 +7,7 @@ use bddtrace_ddi::{
 
 use super::boolean::{self, Solver};
 use super::edge::{Edge, Level, Node};
-use super::inspect;
+use super::inspect::{self, Literals};
 use super::manager::Engine;
 use super::problem::Kind;
 use super::roots::Handle;
@@ -20,13 +20,15 @@ use crate::reorder::{Goal, Group};
 const PREPARED_RENAMINGS: usize = 1024;
 
 impl Engine {
+    #[inline]
     fn edge(&self, f: &Handle) -> Edge {
         self.roots.edge(f)
     }
 
+    #[inline]
     fn handle(&mut self, edge: Edge) -> Handle {
         self.core.hold(edge);
-        self.adopt(edge)
+        self.roots.acquire(edge)
     }
 
     /// Builds and holds the conjunction of literals, which are given top first.
@@ -46,7 +48,7 @@ impl Engine {
     }
 
     /// The literals of a cube, or `None` for any other function.
-    fn literals(&self, cube: &Handle) -> Option<Vec<(Level, bool)>> {
+    fn literals(&self, cube: &Handle) -> Option<Literals> {
         let (literals, is_only) = inspect::first_path(&self.core.store, self.edge(cube));
         (is_only && self.edge(cube) != Edge::FALSE).then_some(literals)
     }
@@ -108,6 +110,7 @@ impl Engine {
         Ok(())
     }
 
+    #[inline]
     pub(super) fn constant(&mut self, value: bool) -> Handle {
         self.handle(Edge::constant(value))
     }
@@ -117,10 +120,12 @@ impl Engine {
         self.run(|m| m.cube(&[(m.levels[var.index()], true)]))
     }
 
+    #[inline]
     pub(super) fn duplicate(&mut self, f: &Handle) -> Handle {
         self.roots.duplicate(f)
     }
 
+    #[inline]
     pub(super) fn release(&mut self, f: Handle) {
         if let Some(edge) = self.roots.release(f) {
             self.core.release(edge);
@@ -146,15 +151,26 @@ impl Engine {
     }
 
     pub(super) fn key(&mut self, f: &Handle) -> NodeKey {
-        NodeKey(self.roots.slot(f).into())
+        self.roots.key(f)
+    }
+
+    #[inline]
+    pub(super) fn equal(&mut self, f: &Handle, g: &Handle) -> Result<bool> {
+        Ok(self.edge(f) == self.edge(g))
     }
 
     pub(super) fn not(&mut self, f: &Handle) -> Result<Handle> {
-        self.run(|m| boolean::not(m, m.edge(f)))
+        self.run(
+            #[inline(always)]
+            |m| boolean::not(m, m.edge(f)),
+        )
     }
 
     pub(super) fn apply(&mut self, op: BinaryOp, f: &Handle, g: &Handle) -> Result<Handle> {
-        self.run(|m| boolean::apply(m, op, m.edge(f), m.edge(g)))
+        self.run(
+            #[inline(always)]
+            |m| boolean::apply(m, op, m.edge(f), m.edge(g)),
+        )
     }
 
     pub(super) fn exists(&mut self, vars: &Handle, f: &Handle) -> Result<Handle> {
@@ -215,18 +231,7 @@ impl Engine {
 
     pub(super) fn support(&mut self, f: &Handle) -> Result<Handle> {
         self.run(|m| {
-            let (store, root) = (&m.core.store, m.edge(f));
-            let mut occurs = vec![false; store.levels() as usize];
-            for &edge in m.walker.reach(store, [root], Convention::Complement) {
-                if !edge.is_constant() {
-                    occurs[store.level(edge).index()] = true;
-                }
-            }
-            let literals: Vec<_> = (0..)
-                .map(Level)
-                .zip(occurs)
-                .filter(|&(_, occurs)| occurs)
-                .collect();
+            let literals = m.walker.support(&m.core.store, m.roots.edge(f));
             m.cube(&literals)
         })
     }
@@ -297,7 +302,7 @@ impl Engine {
     }
 
     pub(super) fn set_auto_reorder(&mut self, method: Option<ReorderMethod>) -> Result<()> {
-        self.auto_reorder = method;
+        (self.auto_reorder, self.calm_below) = (method, 0);
         Ok(())
     }
 }

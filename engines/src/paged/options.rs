@@ -5,7 +5,8 @@ use bddtrace_ddi::{Config, OpenError, Settings, parse_size};
 use super::cache::MAX_ENTRIES;
 use super::region::addressable;
 use super::store::Store;
-use super::team::Team;
+use crate::reorder::Sifting;
+use crate::team::Team;
 
 /// The documentation of an engine's own options followed by the shared ones.
 macro_rules! shared_options {
@@ -19,6 +20,7 @@ macro_rules! shared_options {
             OptionDoc::new("collector", "mark (default) or count, for reference counts; a dead share implies count"),
             OptionDoc::new("death-row", "the releases that collector=count delays; default 256"),
             OptionDoc::new("nodes", "the most nodes to hold; default unlimited"),
+            $crate::reorder::Sifting::OPTION,
         ]
     }};
 }
@@ -67,6 +69,7 @@ pub struct Options {
     pub counting: bool,
     pub death_row: usize,
     pub node_limit: Option<u64>,
+    pub sifts_classically: bool,
     pub memory: u64,
     pub threads: usize,
     pub profile: bool,
@@ -150,6 +153,7 @@ impl Options {
             node_limit: config
                 .parsed("nodes", "a number or unlimited", limit)?
                 .flatten(),
+            sifts_classically: Sifting::is_classic_in(config)?,
             memory: addressable(config.memory, reserved, besides),
             threads,
             profile: config.profile,
@@ -184,6 +188,7 @@ impl Options {
             ("collector", word(COLLECTORS, self.counting)),
             ("death-row", self.death_row.to_string()),
             ("nodes", limit_text(self.node_limit)),
+            ("sifting", Sifting::word(self.sifts_classically).into()),
             ("memory", self.memory.to_string()),
         ];
         settings

@@ -12,8 +12,20 @@ use super::options::Gc;
 use super::store::Store;
 use crate::reorder;
 
+/// Why garbage is collected.
+#[derive(Clone, Copy)]
+pub(super) enum Purpose {
+    /// Every dead node has to go.
+    Room,
+    /// The store has grown. That is no reason if few nodes are dead.
+    Routine,
+    /// To reorder, if so many nodes are alive. The cache is then of no more use.
+    ReorderingAt(u64),
+}
+
 impl Engine {
-    pub(super) fn is_collection_due(&mut self) -> bool {
+    /// The nodes held from which a collection is due, as things stand.
+    pub(super) fn collection_point(&self) -> u64 {
         /// Below this many nodes, a dead share is not worth a collection.
         const FEWEST: u64 = 1 << 10;
         /// The fewest nodes at which a late collection runs.
@@ -22,28 +34,32 @@ impl Engine {
         const LARGE: u64 = 1 << 23;
         let held = self.core.store.held;
         match self.core.options.gc {
-            Gc::Off => false,
-            Gc::Always => true,
+            Gc::Off => u64::MAX,
+            Gc::Always => 0,
             Gc::Late => {
                 let growth = self.survivors.min(LARGE.max(self.survivors / 2));
-                held >= FIRST_LATE.max(self.survivors + growth)
+                FIRST_LATE.max(self.survivors + growth)
             }
             Gc::DeadShare(share) => {
                 let live = self
                     .core
                     .live()
                     .map_or(held, |live| live.for_collector().nodes);
-                held >= FEWEST && (held - live) * 100 >= share * held
+                let is_due = (held - live) * 100 >= share * held;
+                if is_due { FEWEST } else { u64::MAX }
             }
         }
     }
 
-    /// Frees the nodes that neither a handle nor the salvage reaches. A `lazy` collection stops
-    /// after marking if few are dead.
-    pub(super) fn collect(&mut self, lazy: bool) {
+    /// Frees the nodes that neither a handle nor the salvage reaches, unless marking shows that
+    /// the purpose does not need it.
+    pub(super) fn collect(&mut self, purpose: Purpose) {
+        /// So few nodes fit in the processor's cache, dead or alive.
+        const FEW: u64 = 1 << 18;
         let start = Instant::now();
+        self.calm_below = 0;
         let Self { core, roots, .. } = self;
-        let held = core.store.held;
+        let (held, mut reached) = (core.store.held, 0);
         core.with_live(|live, store| live.execute(store, 0));
         let mut collection = |parallel| {
             let mut marks = match core
@@ -60,7 +76,14 @@ impl Engine {
                     marks
                 }
             };
-            if lazy && marks.count() > held - held / 8 {
+            reached = marks.count();
+            let (is_needed, keeps_cache) = match purpose {
+                Purpose::Room => (true, true),
+                Purpose::Routine => (reached <= held - held / 8, true),
+                Purpose::ReorderingAt(nodes) if reached >= nodes => (true, false),
+                Purpose::ReorderingAt(nodes) => (held > FEW.max(4 * nodes), true),
+            };
+            if !is_needed {
                 return false;
             }
             marks.compact(&mut core.store, parallel);
@@ -68,8 +91,12 @@ impl Engine {
             core.salvage
                 .iter_mut()
                 .for_each(|edge| *edge = marks.moved(*edge));
-            let spare = core.spare_bytes();
-            core.cache.forward(&marks, spare, parallel);
+            if keeps_cache {
+                let spare = core.spare_bytes();
+                core.cache.forward(&marks, spare, parallel);
+            } else {
+                core.flush_cache();
+            }
             true
         };
         let moved = match self.strategy.team() {
@@ -77,7 +104,7 @@ impl Engine {
             None => collection(false),
         };
         self.history.nodes_freed += held - self.core.store.held;
-        self.survivors = self.core.store.held;
+        (self.survivors, self.reached) = (self.core.store.held, reached);
         if moved {
             self.nodes_moved();
         }
@@ -86,6 +113,7 @@ impl Engine {
     }
 
     fn nodes_moved(&mut self) {
+        self.calm_below = 0;
         self.core
             .with_live(|live, store| live.recount(store, self.roots.edges()));
         self.core.rebalance();
@@ -118,7 +146,7 @@ impl Engine {
             .replace(|_| edges.next().expect("the snapshot begins with the roots"));
         self.core.salvage = edges.collect();
         self.core.flush_cache();
-        self.survivors = self.core.store.held;
+        (self.survivors, self.reached) = (self.core.store.held, self.core.store.held);
         self.nodes_moved();
     }
 

@@ -1,7 +1,11 @@
 //! The table behind handles. Clients hold its slots, so nodes are free to move.
+//!
+//! Each result takes a slot of its own, so an operation pays for no search. Only the slots whose
+//! [key](Roots::key) is asked for are matched with others of the same function.
 
 use std::collections::hash_map::Entry;
 
+use bddtrace_ddi::NodeKey;
 use rustc_hash::FxHashMap;
 
 use super::edge::Edge;
@@ -17,6 +21,13 @@ struct Root {
     handles: u64,
     /// Whether the function has been found to be a conjunction of variables.
     is_variable_set: bool,
+    is_keyed: bool,
+}
+
+/// A function's key, and the slots that have been given it.
+struct Keyed {
+    key: NodeKey,
+    slots: u32,
 }
 
 #[derive(Default)]
@@ -24,72 +35,94 @@ pub struct Roots {
     owner: Owner,
     slots: Vec<Root>,
     free: Vec<u32>,
-    by_edge: FxHashMap<Edge, u32>,
+    keyed: FxHashMap<Edge, Keyed>,
+    keys_given: u64,
 }
 
 impl Roots {
-    /// Equal functions share a slot.
-    #[inline]
-    pub fn slot(&self, handle: &Handle) -> u32 {
-        self.owner.read(&handle.0)
-    }
-
     #[inline]
     fn root(&mut self, handle: &Handle) -> &mut Root {
-        let slot = self.slot(handle);
-        &mut self.slots[slot as usize]
+        &mut self.slots[self.owner.read(&handle.0) as usize]
     }
 
     #[inline]
     pub fn edge(&self, handle: &Handle) -> Edge {
-        self.slots[self.slot(handle) as usize].edge
+        self.slots[self.owner.read(&handle.0) as usize].edge
     }
 
+    #[inline]
     pub fn known_variable_set(&mut self, handle: &Handle) -> &mut bool {
         &mut self.root(handle).is_variable_set
     }
 
-    /// A handle to the edge, and whether it is the only one.
-    pub fn acquire(&mut self, edge: Edge) -> (Handle, bool) {
-        let vacancy = match self.by_edge.entry(edge) {
-            Entry::Occupied(slot) => {
-                let handle = Handle(self.owner.issue(*slot.get()));
-                return (self.duplicate(&handle), false);
+    /// Equal functions have one key, which lasts while a handle that was asked is held.
+    pub fn key(&mut self, handle: &Handle) -> NodeKey {
+        let root = self.root(handle);
+        let (edge, was_keyed) = (root.edge, std::mem::replace(&mut root.is_keyed, true));
+        let keyed = self.keyed.entry(edge).or_insert_with(|| {
+            self.keys_given += 1;
+            Keyed {
+                key: NodeKey(self.keys_given),
+                slots: 0,
             }
-            Entry::Vacant(vacancy) => vacancy,
-        };
+        });
+        keyed.slots += u32::from(!was_keyed);
+        keyed.key
+    }
+
+    #[inline]
+    pub fn acquire(&mut self, edge: Edge) -> Handle {
         let root = Root {
             edge,
             handles: 1,
             is_variable_set: false,
+            is_keyed: false,
         };
-        let slot = self.free.pop().unwrap_or_else(|| {
-            self.slots.push(root);
-            self.slots.len() as u32 - 1
-        });
+        let slot = self.free.pop().unwrap_or_else(|| self.add_slot(root));
         self.slots[slot as usize] = root;
-        (Handle(self.owner.issue(*vacancy.insert(slot))), true)
+        Handle(self.owner.issue(slot))
     }
 
+    #[cold]
+    fn add_slot(&mut self, root: Root) -> u32 {
+        self.slots.push(root);
+        u32::try_from(self.slots.len() - 1).expect("fewer than 2^32 results are held")
+    }
+
+    #[inline]
     pub fn duplicate(&mut self, handle: &Handle) -> Handle {
         self.root(handle).handles += 1;
-        Handle(self.owner.issue(self.slot(handle)))
+        Handle(self.owner.issue(self.owner.read(&handle.0)))
     }
 
-    /// Gives the edge if this was the last handle to it.
+    /// Gives the edge if this was the last handle of its slot.
+    #[inline]
     pub fn release(&mut self, handle: Handle) -> Option<Edge> {
-        let slot = self.slot(&handle);
+        let slot = self.owner.read(&handle.0);
         let root = &mut self.slots[slot as usize];
         root.handles -= 1;
         if root.handles > 0 {
             return None;
         }
-        self.by_edge.remove(&root.edge);
+        let edge = root.edge;
+        if root.is_keyed {
+            self.give_key_up(edge);
+        }
         self.free.push(slot);
-        Some(root.edge)
+        Some(edge)
     }
 
-    /// Each function that is held, once.
+    #[cold]
+    fn give_key_up(&mut self, edge: Edge) {
+        if let Entry::Occupied(mut keyed) = self.keyed.entry(edge) {
+            keyed.get_mut().slots -= 1;
+            if keyed.get().slots == 0 {
+                keyed.remove();
+            }
+        }
+    }
+
+    /// The function of each slot that is held.
     pub fn edges(&self) -> impl Iterator<Item = Edge> {
         self.slots
             .iter()
@@ -99,13 +132,11 @@ impl Roots {
 
     /// Replaces each of the [`edges`](Self::edges), in their order.
     pub fn replace(&mut self, mut moved: impl FnMut(Edge) -> Edge) {
-        self.by_edge.clear();
-        for (slot, root) in (0..)
-            .zip(&mut self.slots)
-            .filter(|(_, root)| root.handles > 0)
-        {
+        let mut old = std::mem::take(&mut self.keyed);
+        for root in self.slots.iter_mut().filter(|root| root.handles > 0) {
+            let keyed = root.is_keyed.then(|| old.remove(&root.edge)).flatten();
             root.edge = moved(root.edge);
-            self.by_edge.insert(root.edge, slot);
+            self.keyed.extend(keyed.map(|keyed| (root.edge, keyed)));
         }
     }
 }

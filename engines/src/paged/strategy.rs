@@ -9,7 +9,7 @@ use super::edge::Edge;
 use super::options::Options;
 use super::problem::Step;
 use super::stop::Stop;
-use super::team::Team;
+use crate::team::Team;
 
 /// What a manager asks of its strategy.
 pub trait Strategy: Send + 'static {
@@ -28,6 +28,11 @@ pub trait Strategy: Send + 'static {
 
     /// Whether it is the plain recursion, whose work is the yardstick of a trace.
     fn is_textbook(&self) -> bool {
+        false
+    }
+
+    /// Has operations go depth-first, or ends that. Says whether this changes anything.
+    fn force_depth_first(&mut self, _is_forced: bool) -> bool {
         false
     }
 

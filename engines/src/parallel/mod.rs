@@ -12,8 +12,8 @@ use std::sync::Arc;
 use bddtrace_ddi::{Config, Counter, Counters, Description, OpenError, Settings};
 
 use crate::paged::problem::Step;
-use crate::paged::team::Team;
 use crate::paged::{CacheSize, Core, Edge, OpenStrategy, Options, Stop, Strategy, shared_options};
+use crate::team::Team;
 use worker::Locals;
 
 pub struct WorkStealing {

@@ -9,8 +9,8 @@ use super::world::{Apart, World};
 use crate::dfs::recursion::{self, Branches, Worker};
 use crate::paged::boolean::Solver;
 use crate::paged::problem::{Problem, Step};
-use crate::paged::team::{Patience, SetOnDrop, help_until};
 use crate::paged::{Core, Cursor, Edge, Level, Node, Search, Stop, Tally, with_stack};
+use crate::team::{Patience, SetOnDrop, help_until};
 
 /// The expansions between two looks at what the other threads want.
 const POLLING_INTERVAL: u32 = 64;

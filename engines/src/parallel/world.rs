@@ -8,7 +8,7 @@ use std::sync::atomic::AtomicBool;
 use std::sync::atomic::Ordering::{Relaxed, Release, SeqCst};
 
 use crate::paged::Core;
-use crate::paged::team::Patience;
+use crate::team::Patience;
 
 /// A value with cache lines to itself.
 #[derive(Default)]

@@ -6,7 +6,8 @@ use std::ops::Range;
 use bddtrace_ddi::Result;
 
 use super::best::Best;
-use super::sift::{self, MOST_EXCHANGES, has_outgrown};
+use super::blocks::{Blocks, MOST_EXCHANGES, has_outgrown};
+use super::sift::Sifting;
 use crate::exchange::Levels;
 
 /// The seed is fixed, so a replay repeats exactly.
@@ -20,8 +21,12 @@ const JUMPS: usize = 4;
 
 /// Anneals between two runs of sifting: the first sets the scale of the temperature, and the second
 /// settles the best order seen into its local minimum.
-pub(super) fn anneal(levels: &mut Levels<'_>, range: Range<usize>) -> Result<()> {
-    sift::sift(levels, range.clone())?;
+pub(super) fn anneal(
+    levels: &mut Levels<'_>,
+    range: Range<usize>,
+    sifting: Sifting<'_>,
+) -> Result<()> {
+    sifting.pass(levels, Blocks::single(range.clone()))?;
     let mut random = SplitMix(SEED);
     let mut best = Best::new(levels, range.clone());
     let mut temperature = FIRST_TEMPERATURE * levels.size() as f64;
@@ -40,7 +45,7 @@ pub(super) fn anneal(levels: &mut Levels<'_>, range: Range<usize>) -> Result<()>
         temperature *= COOLING;
     }
     best.restore(levels)?;
-    sift::converge(levels, range)
+    sifting.converge(levels, range)
 }
 
 /// Moves a variable towards `to`, and leaves it on the farthest level where the diagram has at

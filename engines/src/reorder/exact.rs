@@ -8,7 +8,7 @@ use std::ops::Range;
 
 use bddtrace_ddi::{Error, Operation, Result, Var};
 
-use super::sift;
+use super::sift::Sifting;
 use crate::exchange::{Levels, Member};
 
 /// The work doubles with each variable. Those that interact with no other are not counted.
@@ -24,7 +24,11 @@ struct Prefix {
     order: Vec<Var>,
 }
 
-pub(super) fn minimise(levels: &mut Levels<'_>, range: Range<usize>) -> Result<()> {
+pub(super) fn minimise(
+    levels: &mut Levels<'_>,
+    range: Range<usize>,
+    sifting: Sifting<'_>,
+) -> Result<()> {
     let vars: Vec<_> = (range.clone())
         .filter(|&level| levels.interact(level, level))
         .map(|level| levels.order()[level])
@@ -35,7 +39,7 @@ pub(super) fn minimise(levels: &mut Levels<'_>, range: Range<usize>) -> Result<(
     levels.arrange(range.start, &vars)?;
     let range = range.start..range.start + vars.len();
 
-    sift::converge(levels, range.clone())?;
+    sifting.converge(levels, range.clone())?;
     let upper_bound = Prefix {
         cost: range.clone().map(|level| levels.at(level).len()).sum(),
         order: levels.order()[range.clone()].to_vec(),

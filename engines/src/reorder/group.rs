@@ -4,7 +4,8 @@ use std::ops::Range;
 
 use bddtrace_ddi::{ReorderMethod, Result, Var, fallback};
 
-use super::sift::Sifter;
+use super::blocks::Blocks;
+use super::sift::Sifting;
 use crate::exchange::Levels;
 
 /// Variables that stay together.
@@ -31,14 +32,15 @@ impl Group {
 }
 
 /// A search of some levels that knows of no groups.
-pub(super) type Search = fn(&mut Levels<'_>, Range<usize>, ReorderMethod) -> Result<()>;
+pub(super) type Search =
+    fn(&mut Levels<'_>, Range<usize>, ReorderMethod, Sifting<'_>) -> Result<()>;
 
 /// A group that reaches out of `range` is left as it is.
 pub(super) fn search(
     levels: &mut Levels<'_>,
     mut range: Range<usize>,
     groups: &[Group],
-    method: ReorderMethod,
+    how: (ReorderMethod, Sifting<'_>),
     ungrouped: Search,
 ) -> Result<()> {
     let whole = range.clone();
@@ -52,16 +54,17 @@ pub(super) fn search(
         }
     }
     range.end = range.end.max(range.start);
-    search_within(levels, range, &Vec::from_iter(groups), method, ungrouped)
+    search_within(levels, range, &Vec::from_iter(groups), how, ungrouped)
 }
 
 fn search_within(
     levels: &mut Levels<'_>,
     range: Range<usize>,
     groups: &[&Group],
-    method: ReorderMethod,
+    how: (ReorderMethod, Sifting<'_>),
     ungrouped: Search,
 ) -> Result<()> {
+    let (method, sifting) = how;
     let is_inside = |group: &&Group| {
         group.levels(levels).count() > 1 && group.levels(levels).all(|level| range.contains(&level))
     };
@@ -74,7 +77,7 @@ fn search_within(
         return if is_fixed {
             Ok(())
         } else {
-            ungrouped(levels, range, method)
+            ungrouped(levels, range, method, sifting)
         };
     }
     levels.arrange(range.start, &blocks.concat())?;
@@ -82,13 +85,13 @@ fn search_within(
     while is_worth_a_pass {
         let (before, mut sorted) = (levels.size(), Vec::from_iter(&blocks));
         sorted.sort_by_key(|block| levels.level_of(block[0]));
-        let widths = sorted.iter().map(|block| block.len()).collect();
-        Sifter::new(levels, range.start, widths, |_, _| false).pass()?;
+        let widths = sorted.iter().map(|block| block.len());
+        sifting.pass(levels, Blocks::new(range.start, widths))?;
         is_worth_a_pass = method == ReorderMethod::SiftConverge && levels.size() < before;
     }
     for block in blocks.iter().filter(|block| block.len() > 1) {
         let top = levels.level_of(block[0]);
-        search_within(levels, top..top + block.len(), &inner, method, ungrouped)?;
+        search_within(levels, top..top + block.len(), &inner, how, ungrouped)?;
     }
     Ok(())
 }

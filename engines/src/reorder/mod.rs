@@ -5,8 +5,11 @@
 
 mod annealing;
 mod best;
+mod blocks;
+mod classic;
 mod exact;
 mod group;
+mod predict;
 mod sift;
 mod symmetry;
 #[cfg(test)]
@@ -19,7 +22,9 @@ use std::ops::Range;
 use bddtrace_ddi::{Error, Operation, ReorderMethod, Result, Snapshot, Var, check_order};
 
 use crate::exchange::{Levels, Nodes};
+use blocks::Blocks;
 pub(crate) use group::Group;
+pub(crate) use sift::Sifting;
 pub(crate) use trigger::Trigger;
 
 /// A node, its place in a level's list and in the exchange's table, and its copy in a snapshot.
@@ -60,13 +65,14 @@ pub(crate) fn reorder(
     order: &[Var],
     groups: &[Group],
     goal: Goal<'_>,
+    sifting: Sifting<'_>,
     memory: u64,
 ) -> Result<Reordered> {
     let mut nodes = Nodes::new(memory / BYTES_PER_NODE);
     let (roots, lists) = nodes.import(&snapshot, order)?;
     drop(snapshot);
     let mut levels = Levels::new(&mut nodes, order.to_vec(), lists);
-    pursue(&mut levels, groups, goal)?;
+    pursue(&mut levels, groups, goal, sifting)?;
     let nodes_sifted = levels.nodes_sifted();
     let (order, lists) = levels.finish();
     Ok(Reordered {
@@ -77,14 +83,19 @@ pub(crate) fn reorder(
 }
 
 /// Reorders all levels in place. After an error the diagram is sound, under some order.
-pub(crate) fn pursue(levels: &mut Levels<'_>, groups: &[Group], goal: Goal<'_>) -> Result<()> {
+pub(crate) fn pursue(
+    levels: &mut Levels<'_>,
+    groups: &[Group],
+    goal: Goal<'_>,
+    sifting: Sifting<'_>,
+) -> Result<()> {
     let count = levels.order().len();
     match goal {
         Goal::Order(order) => {
             check_order(order, count as u32)?;
             levels.arrange(0, order)
         }
-        Goal::Search(method) => search(levels, 0..count, groups, method),
+        Goal::Search(method) => search(levels, 0..count, groups, method, sifting),
     }
 }
 
@@ -96,11 +107,12 @@ pub(crate) fn search(
     range: Range<usize>,
     groups: &[Group],
     method: ReorderMethod,
+    sifting: Sifting<'_>,
 ) -> Result<()> {
     if groups.is_empty() {
-        search_ungrouped(levels, range, method)
+        search_ungrouped(levels, range, method, sifting)
     } else {
-        group::search(levels, range, groups, method, search_ungrouped)
+        group::search(levels, range, groups, (method, sifting), search_ungrouped)
     }
 }
 
@@ -108,16 +120,19 @@ fn search_ungrouped(
     levels: &mut Levels<'_>,
     range: Range<usize>,
     method: ReorderMethod,
+    sifting: Sifting<'_>,
 ) -> Result<()> {
     match method {
-        ReorderMethod::Sift | ReorderMethod::GroupSift => sift::sift(levels, range),
-        ReorderMethod::SiftConverge => sift::converge(levels, range),
+        ReorderMethod::Sift | ReorderMethod::GroupSift => {
+            sifting.pass(levels, Blocks::single(range))
+        }
+        ReorderMethod::SiftConverge => sifting.converge(levels, range),
         ReorderMethod::SymmetricSift => symmetry::sift(levels, range),
         ReorderMethod::Window2 => window::permute(levels, range, 2),
         ReorderMethod::Window3 => window::permute(levels, range, 3),
         ReorderMethod::Window4 => window::permute(levels, range, 4),
-        ReorderMethod::Annealing => annealing::anneal(levels, range),
-        ReorderMethod::Exact => exact::minimise(levels, range),
+        ReorderMethod::Annealing => annealing::anneal(levels, range, sifting),
+        ReorderMethod::Exact => exact::minimise(levels, range, sifting),
         _ => Err(Error::Unsupported(Operation::Reorder)),
     }
 }

@@ -5,13 +5,14 @@ use std::ops::Range;
 use bddtrace_ddi::Result;
 
 use super::best::Best;
-use super::sift::Sifter;
+use super::blocks::Blocks;
+use super::classic;
 use crate::exchange::{Label, Levels};
 
 pub(super) fn sift(levels: &mut Levels<'_>, range: Range<usize>) -> Result<()> {
     // A variable that joins a block gives up its old place, which may have been the better one.
     let start = Best::new(levels, range.clone());
-    Sifter::new(levels, range.start, vec![1; range.len()], are_symmetric).pass()?;
+    classic::pass(levels, &mut Blocks::single(range), are_symmetric)?;
     start.restore(levels)
 }
 

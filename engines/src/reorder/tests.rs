@@ -4,8 +4,12 @@ use bddtrace_ddi::{Link, SnapshotBuilder};
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 
+use super::blocks::has_outgrown;
 use super::*;
+use crate::exchange::{Forecast, Rising, Sinking, Sizes};
+use crate::team::Team;
 
+const PREDICTED: Sifting<'_> = Sifting::Predicted(None);
 const MEMORY: u64 = 1 << 30;
 
 /// A function of the assignment in which bit i is the value of variable i.
@@ -41,8 +45,26 @@ fn checked(
     groups: &[super::Group],
     goal: Goal<'_>,
 ) -> Reordered {
+    checked_by(PREDICTED, functions, count, groups, goal)
+}
+
+fn checked_by(
+    sifting: Sifting<'_>,
+    functions: &[Function<'_>],
+    count: u32,
+    groups: &[super::Group],
+    goal: Goal<'_>,
+) -> Reordered {
     let start = vars(0..count);
-    let result = reorder(build(functions, &start), &start, groups, goal, MEMORY).unwrap();
+    let result = reorder(
+        build(functions, &start),
+        &start,
+        groups,
+        goal,
+        sifting,
+        MEMORY,
+    )
+    .unwrap();
     check_order(&result.order, count).unwrap();
     let expected = build(functions, &result.order);
     assert_eq!(result.snapshot.fingerprints(), expected.fingerprints());
@@ -95,6 +117,75 @@ fn equal_words(bits: u32) -> impl Fn(u32) -> bool {
     move |row| row >> bits == row & ((1 << bits) - 1)
 }
 
+/// Forecasts every block of up to four variables to both ends, and then really moves it there.
+fn forecasts_hold(functions: &[Function<'_>], count: usize) {
+    let order = vars(0..count as u32);
+    let mut nodes = Nodes::new(1 << 20);
+    let (_, lists) = nodes.import(&build(functions, &order), &order).unwrap();
+    let mut levels = Levels::new(&mut nodes, order.clone(), lists);
+    let (mut rising, mut sinking) = (Rising::default(), Sinking::default());
+    for block in (1..=4).flat_map(|width| (0..=count - width).map(move |top| top..top + width)) {
+        let width = block.len();
+        let ways: [(&mut dyn Forecast, Vec<_>); 2] = [
+            (
+                &mut rising,
+                (0..block.start)
+                    .rev()
+                    .map(|level| (level, level + width, level))
+                    .collect(),
+            ),
+            (
+                &mut sinking,
+                (block.end..count)
+                    .map(|level| (level, level - width, level + 1 - width))
+                    .collect(),
+            ),
+        ];
+        for (forecast, way) in ways {
+            forecast.begin(&levels, block.clone());
+            let predicted = Vec::from_iter(way.iter().map(|step| forecast.pass(&levels, step.0)));
+            let made = way.iter().map(|&(from, to, top)| {
+                levels.shift(from, to).unwrap();
+                Sizes::of(&levels, top..top + width)
+            });
+            assert_eq!(predicted, Vec::from_iter(made), "{block:?}");
+            levels.arrange(0, &order).unwrap();
+        }
+    }
+}
+
+/// Some hundreds of nodes on the middle levels, from which sifting has much to gain.
+fn product_bits(bits: u32) -> Vec<impl Fn(u32) -> bool> {
+    let bit = |at| move |row: u32| ((row >> bits) * (row & ((1 << bits) - 1))) >> at & 1 == 1;
+    (0..2 * bits).map(bit).collect()
+}
+
+#[test]
+fn forecasts_hold_where_their_tables_have_to_grow() {
+    let owned = product_bits(7);
+    forecasts_hold(&Vec::from_iter(owned.iter().map(|f| f as Function<'_>)), 14);
+}
+
+#[test]
+fn predicting_rewrites_fewer_nodes_for_as_good_an_order_on_any_threads() {
+    let (owned, team) = (product_bits(7), Team::new(3).unwrap());
+    let functions = Vec::from_iter(owned.iter().map(|f| f as Function<'_>));
+    let sifted = |sifting| {
+        checked_by(
+            sifting,
+            &functions,
+            14,
+            &[],
+            Goal::Search(ReorderMethod::Sift),
+        )
+    };
+    let classic = sifted(Sifting::Classic);
+    for result in [sifted(PREDICTED), sifted(Sifting::Predicted(Some(&team)))] {
+        assert!(4 * result.nodes_sifted < classic.nodes_sifted);
+        assert!(20 * result.snapshot.nodes().len() <= 21 * classic.snapshot.nodes().len());
+    }
+}
+
 proptest! {
     #![proptest_config(ProptestConfig {
         cases: 48,
@@ -115,8 +206,21 @@ proptest! {
         with_functions(&covers, 9, |functions| {
             let before = size(functions, &vars(0..9));
             for &method in ReorderMethod::ALL {
-                assert!(searched(functions, 9, method).snapshot.nodes().len() <= before, "{method}");
+                for sifting in [PREDICTED, Sifting::Classic] {
+                    let result = checked_by(sifting, functions, 9, &[], Goal::Search(method));
+                    assert!(result.snapshot.nodes().len() <= before, "{method}");
+                }
             }
+        });
+    }
+
+    #[test]
+    fn every_forecast_size_is_that_of_the_move(covers in covers()) {
+        with_functions(&covers, 10, |functions| {
+            let parity = |row: u32| functions.iter().fold(false, |sum, f| sum ^ f(row));
+            // A cofactor is held and has parents too.
+            let cofactor = |row: u32| parity(row | 7);
+            forecasts_hold(&[functions, &[&parity, &cofactor]].concat(), 10);
         });
     }
 
@@ -155,7 +259,7 @@ proptest! {
                         moved.insert(to, var);
                         size(functions, &moved)
                     });
-                    for size in sizes.take_while(|&size| !sift::has_outgrown(size, least)) {
+                    for size in sizes.take_while(|&size| !has_outgrown(size, least)) {
                         assert!(size >= least);
                     }
                 }
@@ -248,7 +352,7 @@ fn more_roots_than_interaction_bits_lose_no_interaction() {
     let start = vars(0..200);
     let goal: Vec<_> = start.iter().rev().copied().collect();
     let snapshot = build(&functions, &start[..9]);
-    let result = reorder(snapshot, &start, &[], Goal::Order(&goal), MEMORY).unwrap();
+    let result = reorder(snapshot, &start, &[], Goal::Order(&goal), PREDICTED, MEMORY).unwrap();
     let expected = build(&functions, &goal[191..]);
     assert_eq!(result.snapshot.fingerprints(), expected.fingerprints());
     let count = |snapshot: &Snapshot, var| {
@@ -272,6 +376,7 @@ fn exact_refuses_many_variables() {
         &order,
         &[],
         Goal::Search(ReorderMethod::Exact),
+        PREDICTED,
         MEMORY,
     );
     assert_eq!(outcome.unwrap_err(), Error::Unsupported(Operation::Reorder));
@@ -287,6 +392,7 @@ fn an_order_that_needs_too_much_memory_is_refused() {
             &good,
             &[],
             Goal::Order(&bad),
+            PREDICTED,
             nodes * BYTES_PER_NODE,
         )
     };

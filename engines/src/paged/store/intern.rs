@@ -4,8 +4,8 @@ use super::directory::Cursor;
 use super::pages::Store;
 use crate::paged::edge::{Edge, Level, Node};
 use crate::paged::stop::Stop;
-use crate::paged::team::Patience;
 use crate::paged::unique::{Bucket, Seen, Table};
+use crate::team::Patience;
 
 /// Where a search of a unique table ended.
 pub enum Search<'a> {

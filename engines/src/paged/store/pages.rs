@@ -80,6 +80,16 @@ impl Store {
         (directory.node_pool.free.len() + directory.bucket_pool.free.len()) as u64 * PAGE_BYTES
     }
 
+    /// The most memory that so many nodes take, or `u64::MAX` if they may not have numbers enough.
+    pub fn most_bytes_for(&self, nodes: u64) -> u64 {
+        let pages = nodes / PAGE_NODES as u64 + u64::from(self.levels());
+        // A table has at most two pages for each page of nodes, and one more.
+        match 3 * pages <= self.capacity {
+            true => 4 * pages * PAGE_BYTES,
+            false => u64::MAX,
+        }
+    }
+
     /// One more than the highest index that a node may have at present.
     pub fn index_bound(&self) -> usize {
         self.directory().node_pool.touched as usize * PAGE_NODES

@@ -6,10 +6,10 @@ use super::directory::{Cursor, PAGE_NODES, table_holds, table_pages_for, tight_t
 use super::pages::Store;
 use crate::paged::edge::{Edge, Level};
 use crate::paged::stop::Stop;
-use crate::paged::team::Team;
 use crate::paged::unique::{PAGE_BUCKETS, Place};
 use crate::paged::vector::with_best_instructions;
 use crate::prefetch::prefetch_run;
+use crate::team::Team;
 
 impl Store {
     /// Adds empty levels at the bottom.

@@ -219,7 +219,9 @@ pub const BFS_LOCALITY: Study = Study {
 };
 
 fn sifting(name: &str, how: &'static str) -> Arm {
-    Arm::new(name, "dfs").profiled().reordering(how)
+    Arm::new(name, "dfs:sifting=classic")
+        .profiled()
+        .reordering(how)
 }
 
 /// Work, space and reordering cost of an arm over those of automatic sifting, on the traces that
