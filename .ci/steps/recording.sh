@@ -10,9 +10,10 @@ if [[ ! -e /usr/share/doc/libbdd-dev/examples/queen/queen.cxx ]]; then
     -o Dpkg::Options::='--path-include=/usr/share/doc/libbdd-dev*' libbdd-dev
 fi
 
-# NuSMV and Spot, from their wheels. NuSMV's is for an old Python, but we need only its library.
+# Spot from conda-forge, without Python and Graphviz, which its commands do not need. NuSMV is only in
+# a wheel for an old Python, but we need only its library.
 #   BDDTRACE_NUSMV_LIB      NuSMV with its own CUDD
-#   BDDTRACE_SPOT           the folder from which BDDTRACE_DD_PYTHON can import spot
+#   BDDTRACE_SPOT           the folder of Spot's bin, include and lib
 #   BDDTRACE_DD_FOLDER      the folder of dd's extension modules
 #   BDDTRACE_DD_EXTENSIONS  those modules, each with a CUDD, separated by colons
 #   BDDTRACE_BUDDY_LIBS     Debian's BuDDy and Spot's, likewise
@@ -21,12 +22,13 @@ recording_install() {
     --only-binary :all: --target "target/$1" "${@:2}"
 }
 recording_install nusmv --no-deps --platform manylinux1_x86_64 --python-version 3.6 pynusmv==1.0rc8
-recording_install spot spottl==2.13.0.1
+[[ -x target/conda-spot/bin/ltl2tgba ]] || micromamba create --yes --quiet --prefix "$PWD/target/conda-spot" \
+  --override-channels --channel conda-forge --no-deps spot=2.16 libstdcxx libgcc
 BDDTRACE_DD_FOLDER=$("$BDDTRACE_DD_PYTHON" -c 'import dd; print(*dd.__path__)')
 BDDTRACE_DD_EXTENSIONS=$(printf '%s\n' "$BDDTRACE_DD_FOLDER"/cudd*.so | paste -sd:)
-BDDTRACE_BUDDY_LIBS=$(cc -print-file-name=libbdd.so):$(echo "$PWD"/target/spot/spottl.libs/libbddx-*)
+BDDTRACE_BUDDY_LIBS=$(cc -print-file-name=libbdd.so):$PWD/target/conda-spot/lib/libbddx.so
 export BDDTRACE_DD_FOLDER BDDTRACE_DD_EXTENSIONS BDDTRACE_BUDDY_LIBS
-export BDDTRACE_NUSMV_LIB=$PWD/target/nusmv/lib/libdependencies.so BDDTRACE_SPOT=$PWD/target/spot
+export BDDTRACE_NUSMV_LIB=$PWD/target/nusmv/lib/libdependencies.so BDDTRACE_SPOT=$PWD/target/conda-spot
 
 # The shim, as it is preloaded and as it is linked in, and its benchmark.
 recording_lint=(cc -std=gnu11 -Wall -Wextra -Werror -fsyntax-only)

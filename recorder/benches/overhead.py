@@ -29,12 +29,14 @@ def measure(bddtrace: str, rounds: int, options: list[str], program: list[str], 
         [*record, "-o", f"{folder}/checked.bdt", "--", *program],
     ]
     replay = [bddtrace, "replay", f"{folder}/checked.bdt", "--format", "json", *options]
+    # The client has no huge pages unless it asks for them.
+    environment = {"GLIBC_TUNABLES": "glibc.malloc.hugetlb=0", **os.environ}
     times: list[list[float]] = [[], [], []]
     results = []
     for turn in range(rounds):
         for at in range(turn, turn + len(commands)):
             times[at % len(commands)].append(seconds(commands[at % len(commands)]))
-        results.append(json.loads(subprocess.check_output(replay, stderr=subprocess.DEVNULL)))
+        results.append(json.loads(subprocess.check_output(replay, env=environment, stderr=subprocess.DEVNULL)))
 
     bare, checked = (median(slow / plain for slow, plain in zip(recorded, times[0])) for recorded in times[1:])
     fidelities = [result["fidelity"] for result in results]

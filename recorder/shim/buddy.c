@@ -131,7 +131,8 @@ static const pair_t *pair_of(call_t *call, word_t word)
     return bddt_buddy_knows_pairs(buddy_of(call)) ? (const pair_t *)word : NULL;
 }
 
-/* bdd_replace uses only the top variable of each image. */
+/* bdd_replace uses only the top variable of each image. A constant has none, so it can only be left
+ * over from a composition, for a variable that the operand lacks. */
 static void substitute(call_t *call)
 {
     const buddy_t *buddy = buddy_of(call);
@@ -144,15 +145,14 @@ static void substitute(call_t *call)
     PUSH(operands, edge_of(call->a[0]));
     for (int at = 0; at <= pair->last; at++) {
         int var = buddy->var_at(at), image = pair->images[at];
-        if (image == buddy->projection(var))
+        bool is_composition = call->entry->parameter == BDDTRACE_VECTOR_COMPOSE;
+        if (image == buddy->projection(var) || (image < 2 && !is_composition))
             continue;
         PUSH(vars, (uint32_t)var);
-        if (call->entry->parameter == BDDTRACE_VECTOR_COMPOSE)
+        if (is_composition)
             PUSH(operands, edge_of(image));
-        else if (image >= 2)
-            PUSH(vars, (uint32_t)buddy->var(image));
         else
-            return;
+            PUSH(vars, (uint32_t)buddy->var(image));
     }
     bddt_begin_call(call, call->entry->parameter, operands.items, operands.count);
     for (size_t i = 0; i < vars.count; i++)
@@ -190,6 +190,13 @@ static bool made_pair(call_t *call, word_t result)
 static bool made_cube(call_t *call, word_t result)
 {
     return can_send(call, result) && bddt_make_cube(call->manager, edge_of(result));
+}
+
+/* The two parts are left where the last two arguments point. */
+static bool split_cube(call_t *call, word_t result)
+{
+    (void)result;
+    return made_cube(call, edge_of(*(const int *)call->a[2])) && made_cube(call, edge_of(*(const int *)call->a[3]));
 }
 
 /* The factors need not be variables. The last has the value's lowest bit as its sign. */

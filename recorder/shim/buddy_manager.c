@@ -33,7 +33,7 @@ static bddtrace_node_kind read_node(void *context, edge_t edge, bddtrace_branch 
     if (edge < 2)
         return edge ? BDDTRACE_TRUE : BDDTRACE_FALSE;
     int low = low_of(buddy, edge);
-    if (low < 0)
+    if (low < 0 || (buddy->is_terminal && buddy->is_terminal((int)edge)))
         return BDDTRACE_NOT_A_BDD;
     *branch = (bddtrace_branch){(uint32_t)buddy->var((int)edge), edge_of(low), edge_of(buddy->high((int)edge))};
     return BDDTRACE_BRANCH;
@@ -167,6 +167,7 @@ buddy_t *bddt_buddy_open(library_t *library)
     if (!buddy)
         return NULL;
     buddy->library = library;
+    buddy->is_terminal = PERHAPS_BESIDE(library, bdd_is_terminal);
     const void *needed[] = {
         buddy->variables = BESIDE(library, bdd_varnum),
         buddy->size = BESIDE(library, bdd_getallocnum),

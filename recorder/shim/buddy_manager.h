@@ -23,6 +23,8 @@ typedef struct {
     library_t *library;
     int (*variables)(void), (*size)(void), (*method)(void);
     int (*var)(int), (*low)(int), (*high)(int), (*level)(int), (*var_at)(int), (*projection)(int);
+    /* NULL unless the library has terminals other than false and true, as Spot's has. */
+    int (*is_terminal)(int);
     void *(*set_hook[HOOKS])(void *handler);
     /* The client's handlers, which ours call. */
     void *handlers[HOOKS];

@@ -57,7 +57,7 @@ fn malloc_and_mmap_get_huge_pages_as_our_engines_do_or_none_does() {
         let output = command.env("GLIBC_TUNABLES", tunables).output().unwrap();
         serde_json::from_slice(&output.stdout).unwrap()
     };
-    let includes = "#include <string.h>\n#include <sys/mman.h>\n";
+    let includes = "#include <string.h>\n#include <sys/mman.h>\nvoid *volatile block;\n";
     for (block, size) in [
         ("malloc(size)", "1 << 15"),
         ("malloc(size)", "1 << 27"),
@@ -68,7 +68,7 @@ fn malloc_and_mmap_get_huge_pages_as_our_engines_do_or_none_does() {
     ] {
         let touch = format!(
             "for (size_t size = {size}, all = 0; all < 1 << 27; all += size) \
-             {{ void *volatile block = {block}; memset(block, 1, size); }}"
+             {{ block = {block}; memset(block, 1, size); }}"
         );
         desk.write_plug_in(includes, &touch);
         desk.shell(BUILD);

@@ -46,9 +46,9 @@ fn the_built_in_backends_keep_the_invariants() {
 }
 
 #[test]
-#[ignore = "needs CUDD and BuDDy"]
-fn cudd_and_buddy_keep_the_invariants() {
-    audit(&["cudd", "buddy"], &IN_A_FIXED_ORDER);
+#[ignore = "needs CUDD, BuDDy and Sylvan"]
+fn the_loaded_packages_keep_the_invariants() {
+    audit(&["cudd", "buddy", "sylvan"], &IN_A_FIXED_ORDER);
     audit(
         &["cudd", "buddy"],
         &["--reorder sift", "--profile --reorder sift@end"],

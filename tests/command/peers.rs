@@ -97,7 +97,7 @@ fn a_new_plug_in_builds_conforms_and_is_measured_in_each_language() {
         let (out, _) = desk.run(0, &format!("conform {backend} --nodes=16K"));
         assert!(out.contains("22 passed, 0 failed"), "{out}");
         let summary = desk.json(0, &format!("bench q.bdt {backend} --repeat=1"));
-        assert_eq!(summary["rows"][0]["status"], "ok", "{summary}");
+        assert_eq!(summary["rows"][0]["status"], "verified", "{summary}");
         let starved = desk.json(3, &format!("replay q.bdt {backend} --memory=100K"));
         assert_eq!(starved["status"], "memory", "{starved}");
     }

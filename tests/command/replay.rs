@@ -247,7 +247,7 @@ fn a_piped_trace_is_read_and_a_closed_pipe_is_no_failure() {
 }
 
 #[test]
-#[ignore = "needs CUDD and BuDDy"]
+#[ignore = "needs CUDD, BuDDy and Sylvan"]
 fn the_reference_page_is_current() {
     let output = Command::new(BDDTRACE)
         .args(["backends", "--metrics"])

@@ -94,13 +94,15 @@ impl Scratch {
 
     /// Builds `./client` on the real CUDD, to be preloaded or relinked.
     fn build_on_cudd(&self, source: &str, relinked: bool) {
-        let search_path = format!("-Wl,-rpath,{}", needed("BDDTRACE_DD_FOLDER"));
+        let library = needed("BDDTRACE_CUDD_LIB");
+        let folder = Path::new(&library).parent().unwrap().display();
+        let search_path = format!("-Wl,-rpath,{folder}:{}", needed("BDDTRACE_DD_FOLDER"));
         // The library may leave CUDD to one that it depends on.
         let flags = [
             "-pthread",
             "-Wl,--no-as-needed,--copy-dt-needed-entries",
             &search_path,
-            &needed("BDDTRACE_CUDD_LIB"),
+            &library,
         ];
         if relinked {
             self.relink("cc", client(source), "cudd", &flags);

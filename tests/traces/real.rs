@@ -1,5 +1,7 @@
 //! `record`, on the real BuDDy and CUDD and on real clients of them.
 
+use serde_json::json;
+
 use crate::{Scratch, client, needed, number, stderr, succeeded, unrecorded};
 
 const EXAMPLES: &str = "/usr/share/doc/libbdd-dev/examples";
@@ -8,6 +10,10 @@ const STATIC_BUDDY: [&str; 3] = ["-l:libbdd.a", "-lstdc++", "-lm"];
 
 pub fn cudd() -> String {
     format!("cudd:lib={}", needed("BDDTRACE_CUDD_LIB"))
+}
+
+fn spot(command: &str) -> String {
+    format!("{}/bin/{command}", needed("BDDTRACE_SPOT"))
 }
 
 /// Every fingerprint must be compared on every backend, but for those of `unsure` results.
@@ -68,6 +74,12 @@ fn maude_replays_everywhere() {
     scratch.record_unnoticed(
         &[],
         &["maude", "-no-banner", "-no-prelude", &client("sorts.maude")],
+    );
+    // Its renamings share a pair with compositions, which leave constants there.
+    let fidelity = &scratch.info("out.bdt")["fidelity"];
+    assert!(
+        fidelity["unrecorded"] == json!([]) && fidelity["rebuilt_operations"] == 0,
+        "{fidelity}"
     );
     check_everywhere(&scratch, "out.bdt", 0);
 }
@@ -191,19 +203,15 @@ fn nusmv_is_faithful_where_it_works_in_bdds() {
 #[ignore = "needs Spot and CUDD"]
 fn spot_translates_a_formula_with_little_rebuilding() {
     let scratch = Scratch::new();
-    let path = format!("PYTHONPATH={}", needed("BDDTRACE_SPOT"));
-    let python = needed("BDDTRACE_DD_PYTHON");
-    scratch.record_unnoticed(
-        &[],
-        &[
-            "env",
-            &path,
-            &python,
-            &client("translate.py"),
-            "GH_R=3",
-            "U_LEFT=5",
-        ],
+    let formulas = ["--gh-r=3", "--u-left=5", "--output=formulas.ltl"];
+    succeeded(
+        scratch
+            .command(spot("genltl"))
+            .args(formulas)
+            .output()
+            .unwrap(),
     );
+    scratch.record_unnoticed(&[], &[&spot("ltl2tgba"), "--file=formulas.ltl"]);
     let info = scratch.info("out.bdt");
     assert!(
         info["fidelity"]["rebuilt_share"].as_f64().unwrap() <= 0.1
@@ -212,5 +220,19 @@ fn spot_translates_a_formula_with_little_rebuilding() {
     );
     for backend in ["bfs", &cudd()] {
         scratch.check("out.bdt", backend, 10_000);
+    }
+}
+
+#[test]
+#[ignore = "needs Spot and CUDD"]
+fn spots_multi_terminal_diagrams_stay_out_of_the_trace() {
+    let scratch = Scratch::new();
+    let formula = "--formula=G(a -> X(b U c)) & (F(d & X e) <-> G(a | d))";
+    let said = scratch.record_unnoticed(&["--all-checks"], &[&spot("ltlf2dfa"), formula]);
+    assert!(said.contains("not faithful"), "{said}");
+    let info = scratch.info("out.bdt");
+    assert!(unrecorded(&info, "bdd_mt_apply2_leaves") > 0, "{info}");
+    for backend in ["bfs", &cudd()] {
+        scratch.check("out.bdt", backend, 1);
     }
 }

@@ -51,7 +51,8 @@ pub enum IsolateError {
 }
 
 /// The resident memory at which a child is killed: the backend's budget and 32 MiB for the
-/// player, and in a checked run the budget again for copies of diagrams.
+/// player, and in a checked run the budget again for copies of diagrams. Pages of files, such as
+/// a large library's code, do not count.
 pub fn resident_limit(budget: u64, check: bool) -> u64 {
     budget
         .saturating_mul(1 + u64::from(check))
@@ -99,6 +100,8 @@ pub struct Watch {
     exceeded: Option<Status>,
     /// The child's peak memory, as last read while it lived.
     own_peak: Option<u64>,
+    /// The most that it has had resident of mapped files.
+    files: u64,
     last_words: Vec<u8>,
 }
 
@@ -113,6 +116,7 @@ impl Watch {
             answer: None,
             exceeded: None,
             own_peak: None,
+            files: 0,
             last_words: Vec::new(),
         }
     }
@@ -144,7 +148,9 @@ impl Watch {
             }
             next_tick = now + TICK;
             self.own_peak = self.own_peak.max(os::peak_rss(child.id()));
-            let memory = self.own_peak.unwrap_or(0) as f64 / self.resident_limit as f64;
+            self.files = self.files.max(os::resident_files(child.id()).unwrap_or(0));
+            let data = self.own_peak.unwrap_or(0).saturating_sub(self.files);
+            let memory = data as f64 / self.resident_limit as f64;
             let time = self
                 .timeout
                 .map_or(0.0, |limit| now.div_duration_f64(limit));
@@ -232,7 +238,8 @@ impl Watch {
         let last_words = String::from_utf8_lossy(&self.last_words);
         let last_words = Vec::from_iter(last_words.split_whitespace()).join(" ");
         // A peak between two looks counts as well, so that the status does not depend on luck.
-        let too_large = peak.is_some_and(|peak| peak > self.resident_limit);
+        let too_large =
+            peak.is_some_and(|peak| peak.saturating_sub(self.files) > self.resident_limit);
         let (status, mut cause) = match self.exceeded.or(too_large.then_some(Status::Memory)) {
             Some(Status::Timeout) => (Status::Timeout, "the time limit was reached".into()),
             Some(status) => {

@@ -6,5 +6,5 @@ mod process;
 
 pub use process::{
     Usage, cpu_time, has_ended, kill_and_reap, kill_own_group, peak_rss, pin, proc_bytes,
-    proc_field, take_stdout,
+    proc_field, resident_files, take_stdout,
 };

@@ -131,3 +131,8 @@ pub fn proc_bytes(path: &str, key: &str) -> Option<u64> {
 pub fn peak_rss(pid: u32) -> Option<u64> {
     proc_bytes(&format!("/proc/{pid}/status"), "VmHWM")
 }
+
+/// What a living process has resident of the files that it maps, its code among them.
+pub fn resident_files(pid: u32) -> Option<u64> {
+    proc_bytes(&format!("/proc/{pid}/status"), "RssFile")
+}
