@@ -1,7 +1,7 @@
 //! `bddtrace study`.
 
 use std::collections::HashSet;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 use bddtrace_ddi::{Config, Spec};
@@ -22,18 +22,21 @@ use crate::console::{self, bad_input};
 use crate::failure::{Exit, Failure, Outcome};
 use crate::values;
 
-const SCHEDULES: [Schedule; 4] = [
+const SCHEDULES: [Schedule; 6] = [
     Schedule::Linear,
     Schedule::Partition,
     Schedule::Bisect,
     Schedule::Sortify,
+    Schedule::MultiWay,
+    Schedule::Xtop,
 ];
 /// What `schedules` builds unless it is given netlists.
-const SCHEDULED: [(Generator, u32); 4] = [
+const SCHEDULED: [(Generator, u32); 5] = [
     (Generator::Queens, 7),
     (Generator::Queens, 8),
     (Generator::Clique, 30),
     (Generator::Clique, 40),
+    (Generator::Multiplier, 6),
 ];
 
 /// Run a published experiment, and give its chart, table and conclusion.
@@ -194,23 +197,35 @@ fn scheduled(paths: &[PathBuf]) -> Result<Inputs, Failure> {
     }
     Inputs::made(|dir| {
         let mut traces = Vec::new();
-        let mut add = |name: &str, schedule: Schedule| {
-            let path = dir.path().join(format!("{}.bdt", traces.len()));
-            traces.push(Input::new(
-                format!("{name}:{}", schedule.name()),
-                path.clone(),
-            ));
-            path
-        };
+        let mut add =
+            |name: &str, schedule: Schedule, write: &dyn Fn(&Path) -> Result<(), Failure>| {
+                let path = dir.path().join(format!("{}.bdt", traces.len()));
+                let name = format!("{name}:{}", schedule.name());
+                match write(&path) {
+                    Ok(()) => traces.push(Input::new(name, path)),
+                    Err(Failure {
+                        exit: Exit::Limit,
+                        message,
+                    }) => {
+                        console::tell(format!("warning: {name} is left out: {message}"));
+                    }
+                    Err(failure) => return Err(failure),
+                }
+                Ok(())
+            };
         for schedule in SCHEDULES {
             for netlist in &netlists {
-                import::import_declared(&netlist.path, schedule, &add(&netlist.name, schedule))?;
+                add(&netlist.name, schedule, &|out| {
+                    import::import_declared(&netlist.path, schedule, out)
+                })?;
             }
-            for (generator, size) in SCHEDULED.into_iter().filter(|_| netlists.is_empty()) {
-                let mut parameters = Parameters::new(size);
-                parameters.schedule = schedule;
-                let path = add(&format!("{}-{size}", generator.name()), schedule);
-                generate::write_plain(generator, &parameters, &path)?;
+            for (generator, size) in SCHEDULED {
+                if netlists.is_empty() && generator.takes(schedule) {
+                    let mut parameters = Parameters::new(size);
+                    parameters.schedule = schedule;
+                    let write = |out: &Path| generate::write_plain(generator, &parameters, out);
+                    add(&format!("{}-{size}", generator.name()), schedule, &write)?;
+                }
             }
         }
         Ok(traces)

@@ -252,7 +252,9 @@ fn every_netlist_has_its_expected_size_under_every_schedule() {
     let rows: Vec<(String, u64, usize, u64)> = table.deserialize().map(Result::unwrap).collect();
     assert!(!rows.is_empty());
     for (file, variables, outputs, nodes) in rows {
-        let results = Schedule::ALL.iter().map(|schedule| {
+        // Multi-way takes seconds on each large one. `workloads/benches/schedules.sh` has those too.
+        let is_quick = |schedule: &&Schedule| **schedule != Schedule::MultiWay || nodes < 30_000;
+        let results = Schedule::ALL.iter().filter(is_quick).map(|schedule| {
             desk.run(
                 0,
                 &format!("import {file} -o n.bdt --schedule {}", schedule.name()),

@@ -2,10 +2,10 @@
 
 use bddtrace_ddi::{
     Backend, BinaryOp, Error, NaryOp, Node, NodeKey, Operation, OperationSet, Result, Var,
-    grown_count,
+    fallback, grown_count,
 };
 
-/// Answers each Boolean operator with a fresh name, in constant time.
+/// Answers each Boolean operator and substitution with a fresh name, in constant time.
 ///
 /// Under a recorder it turns a netlist into a trace without building one node. It cannot tell
 /// whether two functions are equal, and fails whenever it is asked about one.
@@ -63,6 +63,11 @@ impl Backend for Names {
     }
 
     fn nary(&mut self, _op: NaryOp, _operands: &[&NodeKey]) -> Result<NodeKey> {
+        Ok(self.fresh())
+    }
+
+    fn vector_compose(&mut self, _f: &NodeKey, map: &[(Var, &NodeKey)]) -> Result<NodeKey> {
+        fallback::check_substitution(map, self.variables)?;
         Ok(self.fresh())
     }
 

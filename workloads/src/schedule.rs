@@ -20,6 +20,10 @@ choice! {
         Sortify = "sortify",
         /// As one n-ary operation
         Nary = "nary",
+        /// A netlist's whole expression is cofactored, and only the result's nodes are made
+        MultiWay = "multi-way",
+        /// A netlist is cut, and the diagrams of the two sides are composed
+        Xtop = "xtop",
     }
 }
 
@@ -58,6 +62,11 @@ impl<'b, B: Backend> Term<'b, B> {
 }
 
 impl Schedule {
+    /// Whether it builds a netlist as a whole. Any other sum or product it takes term by term.
+    pub fn needs_netlist(self) -> bool {
+        matches!(self, Self::MultiWay | Self::Xtop)
+    }
+
     /// Combines the terms, asking for each only when it is needed and dropping it once it is used.
     ///
     /// The sorting of [`Sortify`](Self::Sortify) needs the expression, so it is the caller's.
@@ -85,7 +94,7 @@ impl Schedule {
         let result = match self {
             Self::Bisect => bisect(count, plain, last, &mut next),
             Self::Partition => partition(count, plain, last, &mut next),
-            Self::Linear | Self::Sortify | Self::Nary => linear(count, plain, last, &mut next),
+            _ => linear(count, plain, last, &mut next),
         };
         result?.resolve()
     }

@@ -2,9 +2,11 @@
 
 mod building;
 mod enumerate;
+mod graph;
 mod operations;
 mod operators;
 mod ownership;
+mod subset;
 #[cfg(test)]
 mod tests;
 

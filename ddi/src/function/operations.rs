@@ -84,6 +84,13 @@ impl<'b, B: Backend> Function<'b, B> {
         self.call(|b, f| b.constrain(f, self.own(care)?))
     }
 
+    /// This function and all that the other says of its variables: the other's remaining variables
+    /// are quantified away. The product of the two stays the same, and this one gains no variable.
+    pub fn strengthen(&self, other: &Self) -> Result<Self> {
+        let foreign = other.support()?.exists(&self.support()?)?;
+        self.and(&other.exists(&foreign)?)
+    }
+
     /// Variables replaced by variables, all at once.
     pub fn rename(&self, renaming: &Renaming) -> Result<Self> {
         self.call(|b, f| b.rename(f, renaming))

@@ -59,7 +59,11 @@ pub fn header(name: &str, properties: impl IntoIterator<Item = (&'static str, St
 /// Why a workload stopped.
 pub fn failure(error: Error) -> Failure {
     match error {
-        Error::Memory | Error::NodeLimit => Failure::new(
+        Error::NodeLimit => Failure::new(
+            Exit::Limit,
+            format!("{error} while building the BDDs; try another --order or --schedule"),
+        ),
+        Error::Memory => Failure::new(
             Exit::Limit,
             format!("{error} while building the BDDs; try a larger --memory or another --order"),
         ),

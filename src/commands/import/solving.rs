@@ -3,6 +3,7 @@
 use bddtrace_workloads::{Choice, Encoding, Kind, Model, Quantifying, Solve, Traversal};
 
 use super::options::{Building, Ordering, Properties, choice};
+use crate::console::bad_input;
 use crate::failure::Failure;
 
 #[derive(Default, clap::Args)]
@@ -105,11 +106,17 @@ impl Solving {
         match building.ordering(solve.heuristic)? {
             Ordering::Heuristic(heuristic) => solve.heuristic = heuristic,
             Ordering::File(path) => {
-                solve.order = Some(model.read_order(path).map_err(crate::console::bad_input)?);
+                solve.order = Some(model.read_order(path).map_err(bad_input)?);
             }
         }
         solve.seed = building.seed;
         solve.schedule = building.schedule.unwrap_or(solve.schedule);
+        if solve.schedule.needs_netlist() {
+            let (schedule, kind) = (solve.schedule.name(), model.kind().name());
+            return Err(bad_input(format!(
+                "--schedule {schedule} does not apply to solving a {kind}"
+            )));
+        }
         solve.quantifying = self.quantify.unwrap_or(solve.quantifying);
         solve.encoding = self.encoding.unwrap_or(solve.encoding);
         solve.traversal = self.traversal.unwrap_or(solve.traversal);

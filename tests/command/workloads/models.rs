@@ -108,6 +108,7 @@ fn a_refusal_or_a_limit_has_its_status_and_leaves_no_file() {
         (2, "import safe.pnml --reach", "--reach does not apply"),
         (2, "import safe.pnml --order fan-in", "follows gates"),
         (2, "import hard.cnf --quantify late", "without --solve"),
+        (2, "import safe.pnml --schedule xtop", "xtop does not apply"),
         (2, "equiv safe.pnml safe.pnml", "a Petri net, not a netlist"),
         (
             3,

@@ -3,6 +3,7 @@
 use bddtrace_ddi::{Backend, Function, Manager, NaryOp, Result, Var};
 
 use super::commands::{Command, Model};
+use super::dense::{self, Subsetting};
 use super::implicit;
 use crate::system::Space;
 use crate::{Fact, Facts, Schedule};
@@ -12,6 +13,8 @@ use crate::{Fact, Facts, Schedule};
 pub(super) enum Method {
     /// Forwards, with one BDD for the reached states.
     Forward(Schedule),
+    /// Forwards, by dense subsets.
+    Dense(Schedule, Subsetting),
     /// Backwards, with implicitly conjoined BDDs.
     Implicit,
 }
@@ -26,6 +29,7 @@ fn verify<'b, B: Backend>(
 ) -> Result<Facts> {
     match method {
         Method::Forward(schedule) => forward(model, good, schedule),
+        Method::Dense(schedule, how) => dense::verify(model, good, schedule, how),
         Method::Implicit => implicit::verify(model, good),
     }
 }

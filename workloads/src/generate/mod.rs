@@ -4,8 +4,12 @@ mod andersen;
 mod arithmetic;
 mod clique;
 mod commands;
+mod cover;
+mod dense;
+mod formulas;
 mod hu;
 mod implicit;
+mod mines;
 mod models;
 mod philosophers;
 mod queens;
@@ -15,6 +19,7 @@ use std::ops::RangeInclusive;
 
 use bddtrace_ddi::{Backend, Error, Operation, OperationSet, Result};
 
+use dense::Subsetting::{HeavyBranch, ShortPath};
 use hu::Method;
 pub use queens::queens;
 pub use random::random;
@@ -67,6 +72,16 @@ choice! {
         Regulation = "regulation",
         /// A seeded random feature model of SIZE features
         ProductLine = "product-line",
+        /// The layouts of a seeded Minesweeper board of side SIZE, with its clues strengthened first
+        Mines = "mines",
+        /// The cheapest solution of a seeded binate covering problem with SIZE columns
+        Cover = "cover",
+        /// Hu's network of SIZE clients, traversed by heavy-branch subsets of the images
+        NetworkHeavyBranch = "network-heavy-branch",
+        /// The network, traversed by short-path subsets of the images
+        NetworkShortPath = "network-short-path",
+        /// SIZE seeded random formulas of ten literals, each tested for satisfiability
+        Formulas = "formulas",
     }
 }
 
@@ -100,13 +115,14 @@ impl Generator {
     /// The sizes that can be asked for. The upper end bounds the model, not its diagrams.
     pub fn sizes(self) -> RangeInclusive<u32> {
         match self {
-            Self::Queens | Self::Knight | Self::Kayles => 1..=128,
+            Self::Queens | Self::Knight | Self::Kayles | Self::Mines => 1..=128,
+            Self::NetworkHeavyBranch | Self::NetworkShortPath => 1..=128,
             Self::Network | Self::NetworkImplicit | Self::NetworkDependent => 1..=128,
             Self::Multiplier | Self::RippleMultiplier => 2..=1024,
-            Self::Clique | Self::Fifo | Self::FifoImplicit => 1..=4096,
+            Self::Clique | Self::Cover | Self::Fifo | Self::FifoImplicit => 1..=4096,
             Self::Milner | Self::Philosophers | Self::Diners => 2..=65536,
             Self::Adder | Self::PrefixAdder | Self::Regulation | Self::ProductLine => 1..=65536,
-            Self::Random | Self::RandomReorder => 1..=u32::MAX,
+            Self::Random | Self::RandomReorder | Self::Formulas => 1..=u32::MAX,
         }
     }
 
@@ -123,13 +139,14 @@ impl Generator {
 
     /// Whether [`Parameters::schedule`] makes a difference to it.
     pub fn takes(self, schedule: Schedule) -> bool {
-        use Generator::{FifoImplicit, NetworkImplicit, Random, RandomReorder};
+        use Generator::{FifoImplicit, Formulas, NetworkImplicit, Random, RandomReorder};
         match schedule {
             Schedule::Linear => true,
+            _ if schedule.needs_netlist() => self.is_netlist(),
             Schedule::Sortify => self.is_netlist() || self == Self::Queens,
             _ => !matches!(
                 self,
-                FifoImplicit | NetworkImplicit | Random | RandomReorder
+                FifoImplicit | NetworkImplicit | Random | RandomReorder | Formulas
             ),
         }
     }
@@ -181,6 +198,15 @@ impl Generator {
             Self::Network => return hu::network(backend, n, Method::Forward(schedule)),
             Self::NetworkImplicit => return hu::network(backend, n, Method::Implicit),
             Self::NetworkDependent => return hu::dependent_network(backend, n, schedule),
+            Self::NetworkHeavyBranch => {
+                return hu::network(backend, n, Method::Dense(schedule, HeavyBranch));
+            }
+            Self::NetworkShortPath => {
+                return hu::network(backend, n, Method::Dense(schedule, ShortPath));
+            }
+            Self::Formulas => return formulas::run(backend, n, seed),
+            Self::Mines => return mines::run(backend, n, seed, schedule),
+            Self::Cover => return cover::run(backend, n, seed, schedule),
             Self::Random | Self::RandomReorder => {
                 let moves = |op: &_| matches!(op, Operation::SetOrder | Operation::Reorder);
                 let all = OperationSet::all().iter();

@@ -1,15 +1,14 @@
-//! Building the functions of a netlist, gate by gate.
+//! Building the functions of a netlist, in an order and by a schedule.
 
 use std::borrow::Cow;
-use std::cmp::Reverse;
 
 use bddtrace_ddi::{Backend, Function, Manager, Result, Var, check_order};
 
 use super::circuit::{Netlist, Signal};
 use super::order::Order;
 use super::sortify::sortify;
+use super::{gates, multiway, xtop};
 use crate::Schedule;
-use crate::schedule::Term;
 
 /// Builds every output of the netlist and names it as an output of the workload.
 ///
@@ -77,69 +76,17 @@ impl<'n> Arranged<'n> {
         self.build(manager, &vars, &self.netlist.roots().collect::<Vec<_>>())
     }
 
-    /// Builds `roots`, where `vars` has each leaf's variable. Gates that no root needs are left
-    /// out, and a net is released at its last use.
+    /// Builds `roots`, where `vars` has each leaf's variable. Gates that no root needs are left out.
     pub(crate) fn build<'b, B: Backend>(
         &self,
         manager: &Manager<'b, B>,
         vars: &[Var],
         roots: &[Signal],
     ) -> Result<Vec<Function<'b, B>>> {
-        let netlist = &*self.netlist;
-        let mut nets = Nets {
-            manager,
-            vars,
-            uses: vec![0; netlist.net_count()],
-            functions: vec![None; netlist.net_count()],
-        };
-        roots.iter().for_each(|root| nets.uses[root.net()] += 1);
-        for net in (0..netlist.net_count()).rev() {
-            if nets.uses[net] > 0 {
-                netlist.fan_in(net).for_each(|used| nets.uses[used] += 1);
-            }
+        match self.schedule {
+            Schedule::MultiWay => multiway::build(manager, &self.netlist, vars, roots),
+            Schedule::Xtop => xtop::build(manager, &self.netlist, vars, roots),
+            schedule => gates::build(manager, &self.netlist, vars, roots, schedule),
         }
-        for (net, op, operands) in netlist.each_gate() {
-            if nets.uses[net] == 0 {
-                continue;
-            }
-            let (mut operands, mut schedule) = (Cow::Borrowed(operands), self.schedule);
-            // A gate over variables alone is a cube, a clause or a parity. From the bottom up it
-            // makes no node in vain, and takes linear time however wide it is.
-            let is_flat = operands.iter().all(|operand| operand.net() < vars.len());
-            if is_flat && operands.len() > 2 && schedule != Schedule::Nary {
-                let operands = operands.to_mut();
-                operands.sort_by_key(|operand| Reverse(vars[operand.net()]));
-                schedule = Schedule::Linear;
-            }
-            let terms = operands.iter().map(|&operand| nets.take(operand));
-            let function = schedule.combine(manager, op, terms)?;
-            nets.functions[net] = Some(function);
-        }
-        let roots = roots.iter();
-        roots.map(|&root| nets.take(root)?.resolve()).collect()
-    }
-}
-
-/// The functions of the nets that are still needed.
-struct Nets<'a, 'b, B: Backend> {
-    manager: &'a Manager<'b, B>,
-    vars: &'a [Var],
-    uses: Vec<u32>,
-    functions: Vec<Option<Function<'b, B>>>,
-}
-
-impl<'b, B: Backend> Nets<'_, 'b, B> {
-    fn take(&mut self, signal: Signal) -> Result<Term<'b, B>> {
-        let net = signal.net();
-        let function = match self.functions[net].take() {
-            Some(function) => function,
-            None => self.manager.variable(self.vars[net])?,
-        };
-        self.uses[net] -= 1;
-        if self.uses[net] > 0 {
-            self.functions[net] = Some(function.clone());
-        }
-        let negated = signal.is_negated();
-        Ok(Term { function, negated })
     }
 }

@@ -137,6 +137,23 @@ impl Netlist {
         operands.iter().map(|operand| operand.net())
     }
 
+    /// Whether it is a cube, a clause or a parity: a gate over leaves alone.
+    pub(super) fn is_flat(&self, net: usize) -> bool {
+        self.fan_in(net).all(|used| used < self.leaves.len())
+    }
+
+    /// How often each net is one of `roots`, or an operand of a gate that they need.
+    pub(super) fn uses(&self, roots: &[Signal]) -> Vec<u32> {
+        let mut uses = vec![0; self.net_count()];
+        roots.iter().for_each(|root| uses[root.net()] += 1);
+        for net in (0..uses.len()).rev() {
+            if uses[net] > 0 {
+                self.fan_in(net).for_each(|used| uses[used] += 1);
+            }
+        }
+        uses
+    }
+
     /// Every gate with its net, each after its operands.
     pub(crate) fn each_gate(&self) -> impl DoubleEndedIterator<Item = (usize, NaryOp, &[Signal])> {
         let nets = self.leaves.len()..self.net_count();

@@ -3,8 +3,12 @@
 mod build;
 mod circuit;
 mod draft;
+mod expression;
+mod gates;
+mod multiway;
 mod order;
 mod sortify;
+mod xtop;
 
 pub(crate) use build::Arranged;
 pub use build::build;

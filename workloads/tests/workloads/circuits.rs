@@ -2,7 +2,7 @@
 
 use std::fmt::Write;
 
-use bddtrace_ddi::{Convention, NaryOp};
+use bddtrace_ddi::{Backend, Convention, NaryOp, Operation};
 use bddtrace_workloads::{
     Choice, Facts, Format, Heuristic, Matching, Miter, Names, Netlist, Reach, Schedule, build,
 };
@@ -98,6 +98,26 @@ fn every_order_and_schedule_gives_the_simulated_cubes_and_clauses() {
 }
 
 #[test]
+fn multi_way_makes_only_the_results_nodes_and_xtop_composes_without_new_variables() {
+    for seed in 0..25 {
+        let (gates, _) = random_gates(&mut Rand32::new(seed), 30);
+        let text = format!("INPUT(n0, n1, n2, n3, n4, n5)\nOUTPUT(n34, n35)\n{gates}");
+        let netlist = parse(Format::Bench, text);
+        let mut probe = built(&netlist, &declared(&netlist), Schedule::MultiWay);
+        let nodes = probe.diagram().size(Convention::Plain);
+        assert_eq!(probe.calls, nodes.saturating_sub(2));
+    }
+    let text = "INPUT(a, b, c, d)\nOUTPUT(f)\nx = AND(a, b)\ny = OR(c, d)\nn = NAND(x, y)\n\
+                p = NAND(x, n)\nq = NAND(y, n)\nf = NAND(p, q)\n";
+    let netlist = parse(Format::Bench, text);
+    let mut probe = built(&netlist, &declared(&netlist), Schedule::Xtop);
+    assert!(probe.emulated().contains(Operation::VectorCompose));
+    assert_eq!(probe.variable_count(), 4);
+    let names = probe.variables.clone();
+    assert_eq!(probe.tables(&names), ["0111011101111000"]);
+}
+
+#[test]
 fn the_structural_orders_put_the_partners_of_a_sum_of_pairs_together() {
     let inputs = (0..16).map(|i| format!("INPUT(x{i})\n"));
     let pairs = (0..8).map(|i| {
@@ -168,6 +188,15 @@ fn a_deep_chain_needs_no_stack() {
         for &heuristic in Heuristic::ALL {
             let order = netlist.order(heuristic, 0);
             build(&mut Names::default(), &netlist, &order, Schedule::Sortify).unwrap();
+        }
+        for schedule in [Schedule::MultiWay, Schedule::Xtop] {
+            build(
+                &mut Names::default(),
+                &netlist,
+                &declared(&netlist),
+                schedule,
+            )
+            .unwrap();
         }
         netlist
     };

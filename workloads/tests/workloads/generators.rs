@@ -137,6 +137,18 @@ fn the_network_has_the_figures_of_hus_table_5_1() {
     assert_eq!(implicit, ["1 true"; 4]);
 }
 
+#[test]
+fn dense_subsets_lead_to_the_same_states_by_another_way() {
+    let names = ["states", "reached_nodes_complement", "invariant_holds"];
+    for generator in [Generator::NetworkHeavyBranch, Generator::NetworkShortPath] {
+        assert_eq!(
+            series(generator, 1..=3, &names),
+            series(Generator::Network, 1..=3, &names)
+        );
+        assert_ne!(series(generator, 3..=3, &["images"]), ["7"]);
+    }
+}
+
 fn small(generator: Generator) -> Parameters {
     Parameters::new(match generator {
         Generator::Random | Generator::RandomReorder => 200,

@@ -60,7 +60,10 @@ fn every_method_reaches_the_states_of_an_explicit_search() {
                 (reach.partitioning, reach.frontier) = (partitioning, frontier);
                 (reach.cluster_limit, reach.steps) = (limit, steps);
                 let order = netlist.order(Heuristic::ALL[(seed as usize / 2 + i) % 6], seed);
-                let (mut probe, schedule) = (Probe::default(), Schedule::ALL[seed as usize % 5]);
+                let (mut probe, schedule) = (
+                    Probe::default(),
+                    Schedule::ALL[seed as usize % Schedule::ALL.len()],
+                );
                 let report = reach.run(&mut probe, &netlist, &order, schedule).unwrap();
                 assert_eq!(probe.output_names, ["reached"]);
                 assert_eq!(

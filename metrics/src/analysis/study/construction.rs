@@ -145,7 +145,8 @@ pub const SCHEDULES: Study = Study {
     name: "schedules",
     source: "Stojković, Stanković and Janković; Krauss, Goli and Drechsler",
     claim: "Summing terms by bisection creates 32.9% fewer nodes on average than summing them one by \
-            one, and sorting and merging them first (sortify) also creates fewer.",
+            one, and sorting and merging them first (sortify) also creates fewer. On circuits, \
+            sortify saves 29% of the peak nodes, multi-way 35% and XTop 9%.",
     evidence: Evidence::Schedules,
     arms: |_| vec![Arm::new("dfs", "dfs:gc=off")],
     conclude: schedules,
@@ -165,7 +166,10 @@ fn schedules(data: &Data<'_>) -> Observations {
     };
     let linear = names().flatten().filter(|name| name.1 == "linear");
     let netlists: Vec<_> = linear.map(|name| name.0.to_owned()).collect();
-    let columns = ["partition", "bisect", "sortify"].map(|schedule| {
+    let mut schedules = vec!["partition", "bisect", "sortify"];
+    let was_run = |schedule: &&str| names().flatten().any(|name| name.1 == *schedule);
+    schedules.extend(["multi-way", "xtop"].into_iter().filter(was_run));
+    let columns = schedules.into_iter().map(|schedule| {
         let ratio = |netlist: &String| {
             let ratio = nodes(netlist, schedule)?.value / nodes(netlist, "linear")?.value;
             ratio
@@ -178,6 +182,7 @@ fn schedules(data: &Data<'_>) -> Observations {
             figures: netlists.iter().map(ratio).collect(),
         }
     });
+    let columns: Vec<_> = columns.collect();
     let saving = |column: &Column| {
         let savings: Vec<_> = column
             .figures
@@ -204,8 +209,13 @@ fn schedules(data: &Data<'_>) -> Observations {
         |row, column| columns[column].figures[row],
     );
     let saves = |column| saving(column).map(|mean| mean > 0.0);
+    // Where XTop finds no cut-set, as in any two-level netlist, it is the linear schedule.
+    let differs = |column: &&Column| saving(column).is_some_and(|mean| mean != 0.0);
+    let judged = columns[1..3]
+        .iter()
+        .chain(columns[3..].iter().filter(differs));
     Observations {
-        verdict: Verdict::of(&[saves(&columns[1]), saves(&columns[2])]),
+        verdict: Verdict::of(&Vec::from_iter(judged.map(saves))),
         remarks: columns.iter().map(remark).collect(),
         plots: vec![Plot::new(
             "schedules",
