@@ -14,12 +14,12 @@ use bddtrace_workloads::{Choice, Facts, Format, Kind, Netlist, Progress, Propert
 
 use crate::console::bad_input;
 use crate::failure::{Exit, Failure, Outcome};
-use options::{Common, Modelling};
+use options::{Clustering, Common, Modelling};
 use recording::{Means, failure, header};
 use solving::Solving;
 pub(super) use source::{Limits, import_declared, import_usual, is_netlist};
 
-/// Turn a netlist, a formula, a Petri net or a Boolean network into a trace, or solve it
+/// Turn a netlist, a formula, a Petri net, a Boolean network or an SMV model into a trace, or solve it
 ///
 /// The exit status is 3 if --memory or --timeout ends it, and no trace is then written.
 #[derive(clap::Args)]
@@ -66,10 +66,13 @@ impl Args {
         let (kind, exploring) = (model.kind(), &self.modelling.exploring);
         let is_solved = kind != Kind::Netlist && (self.solving.solve || !model.has_netlist());
         let explores = exploring.reach || self.solving.solve && !is_solved;
-        let cluster_limit = exploring.cluster_limit.filter(|_| !explores);
+        let clustering = match explores {
+            true => Clustering::default(),
+            false => exploring.clustering(),
+        };
         let idle = self
             .solving
-            .idle_flag(if is_solved { kind } else { Kind::Netlist }, cluster_limit);
+            .idle_flag(if is_solved { kind } else { Kind::Netlist }, clustering);
         if let Some(flag) = idle.or((is_solved && explores).then_some("reach")) {
             let without = match kind {
                 Kind::Netlist if !explores => " without --reach",
@@ -86,7 +89,7 @@ impl Args {
         if is_solved {
             let plan = self
                 .solving
-                .plan(&model, &self.modelling.building, cluster_limit)?;
+                .plan(&model, &self.modelling.building, clustering)?;
             return source::record_solving(
                 (&self.file, &model),
                 plan,

@@ -1,6 +1,7 @@
 //! `import`, `generate`, `equiv` and the bundled suite, through the command line.
 
 mod models;
+mod smv;
 mod tools;
 
 use std::fs;

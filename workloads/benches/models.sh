@@ -12,13 +12,16 @@ timed() {
   awk '{ printf " %6.2f s %5d MiB", $1 + $2, $3 / 1024 }' "$work/time"
 }
 
-grep -v '^file\|^smv' "$models/expected.csv" | grep -E "$pattern" | while IFS=, read -r file answers _; do
+grep -v '^file' "$models/expected.csv" | grep -E "$pattern" | while IFS=, read -r file answers _; do
   options=(--solve --no-checks)
   [[ $answers != *basin* ]] || options+=(--basin)
   printf '%-36.36s' "${file#*/}"
   timed import "$models/$file" -o "$work/t.bdt" "${options[@]}"
   for answer in $answers; do
-    grep -Eq "\"${answer%=*}\":\"?${answer#*=}[\",}]" "$work/out" || { echo " not $answer" && exit 1; }
+    ours=$(grep -Eo "\"${answer%=*}\":\"?\w+" "$work/out" | sed -E 's/.*:"?//')
+    # NuSMV prints six digits.
+    [[ $answer != *e+* ]] || ours=$(printf '%.6g' "$ours")
+    [[ $ours == "${answer#*=}" ]] || { echo " not $answer" && exit 1; }
   done
   printf ' %9d operations' "$(sed -E 's/.*"operations":([0-9]+).*/\1/' "$work/out")"
   for backend in "${backends[@]}"; do

@@ -15,7 +15,7 @@ type Result<T> = std::result::Result<T, Box<dyn Error>>;
 /// A model with so many disjoint copies of the one in the text.
 type Multiply = fn(&str, usize) -> String;
 
-const FILES: [(&str, Multiply); 5] = [
+const FILES: [(&str, Multiply); 6] = [
     ("qbf/BSP-2x4_8.qcir", qcir),
     ("petri-nets/Peterson-PT-3.pnml.gz", pnml),
     (
@@ -24,6 +24,7 @@ const FILES: [(&str, Multiply); 5] = [
     ),
     ("feature-models/fiasco.dimacs", dimacs),
     ("feature-models/fiasco.dimacs", qdimacs),
+    ("smv-thesis/tcas.smv.gz", smv),
 ];
 
 /// The text with each number but 0 raised by `offset`.
@@ -106,6 +107,12 @@ fn qdimacs(text: &str, copies: usize) -> String {
     clauses.replacen('\n', &format!("\n{}", String::from_iter(prefix)), 1)
 }
 
+/// So many instances of the model's main module.
+fn smv(text: &str, copies: usize) -> String {
+    let instances = (0..copies).map(|i| format!("VAR c{i}: whole;\n"));
+    text.replace("MODULE main", "MODULE whole") + "\nMODULE main\n" + &String::from_iter(instances)
+}
+
 /// A figure of this process, in KiB.
 fn status(key: &str) -> Result<f64> {
     let status = fs::read_to_string("/proc/self/status")?;
@@ -143,7 +150,7 @@ fn main() -> Result<()> {
     );
     for ((file, multiply), format) in FILES
         .into_iter()
-        .zip(["qcir", "pnml", "bnet", "dimacs", "qdimacs"])
+        .zip(["qcir", "pnml", "bnet", "dimacs", "qdimacs", "smv"])
     {
         let (bytes, mut text) = (fs::read(models.join(file))?, String::new());
         match file.ends_with(".gz") {

@@ -49,5 +49,5 @@ pub use progress::Progress;
 pub use reach::Reach;
 pub use read::{Format, read_names};
 pub use schedule::Schedule;
-pub use solve::{Encoding, Quantifying, Solve, SolveError};
+pub use solve::{Encoding, Macros, Quantifying, Solve, SolveError};
 pub use system::{Frontier, Partitioning, Property, PropertyError, Traversal};

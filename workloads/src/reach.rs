@@ -3,7 +3,9 @@
 use bddtrace_ddi::{Backend, BigUint, Error, Manager, NaryOp, Result};
 
 use crate::netlist::{Arranged, Role};
-use crate::system::{Direction, Frontier, Partitioning, Property, Space, System, conjuncts};
+use crate::system::{
+    Checker, Direction, Frontier, Partitioning, Property, Space, System, conjuncts,
+};
 use crate::{Fact, Facts, Netlist, Order, Schedule};
 
 /// How to explore the states of a netlist.
@@ -43,6 +45,8 @@ pub(crate) struct Explored {
     pub(crate) bad: Vec<bool>,
     clusters: usize,
     nodes: u64,
+    /// The name of each justice property, and whether a fair path meets it.
+    justice: Vec<(String, bool)>,
     verdicts: Vec<bool>,
 }
 
@@ -67,6 +71,9 @@ impl Reach {
         let bad = netlist.outputs.iter().filter(|o| o.role == Role::Bad);
         for (output, is_reached) in bad.zip(found.bad) {
             report = report.with(format!("reaches {}", output.name), Fact::Truth(is_reached));
+        }
+        for (name, is_met) in found.justice {
+            report = report.with(format!("recurs {name}"), Fact::Truth(is_met));
         }
         for (property, holds) in self.properties.iter().zip(found.verdicts) {
             report = report.with(format!("holds {}", property.text), Fact::Truth(holds));
@@ -132,6 +139,30 @@ impl Reach {
                 bad.push(!possible.and(&property)?.is(false)?);
             }
         }
+        // The reached states may stand for all states only if no transition leaves them.
+        let within = match reached.is_complete {
+            true => reached.states.clone(),
+            false => manager.constant(true),
+        };
+        let fair = |conditions| {
+            Checker::new(&system, within.clone()).with_fairness(conditions, within.clone())
+        };
+        let mut justice = Vec::new();
+        for outputs in netlist.outputs.chunk_by(|a, b| a.role == b.role) {
+            if let (Role::Justice(_), true) = (outputs[0].role, reached.is_complete) {
+                let name = outputs[0].name.trim_end_matches(char::is_numeric);
+                let name = name.strip_suffix('.').unwrap_or(name);
+                manager.phase(name)?;
+                let checker =
+                    fair([with_role(outputs[0].role)?, with_role(Role::Fairness)?].concat())?;
+                justice.push((name.to_owned(), !checker.fair(initial.clone())?.is(false)?));
+            }
+        }
+        let has_fairness = netlist.outputs.iter().any(|o| o.role == Role::Fairness);
+        let checker = match has_fairness && !self.properties.is_empty() {
+            true => fair(with_role(Role::Fairness)?)?,
+            false => Checker::new(&system, within.clone()),
+        };
         let mut verdicts = Vec::new();
         for property in &self.properties {
             manager.phase(&property.text)?;
@@ -143,12 +174,7 @@ impl Reach {
             let some_input = manager.variable_set(vars[..inputs].iter().copied())?;
             let atoms = atoms.into_iter().map(|atom| atom.exists(&some_input));
             let atoms = atoms.collect::<Result<Vec<_>>>()?;
-            // The reached states may stand for all states only if no transition leaves them.
-            let within = match reached.is_complete {
-                true => reached.states.clone(),
-                false => manager.constant(true),
-            };
-            verdicts.push(system.check(property, &atoms, &initial, &within)?);
+            verdicts.push(checker.check(&property.formula, &atoms, &initial)?);
         }
         reached.states.output("reached")?;
         Ok(Explored {
@@ -158,6 +184,7 @@ impl Reach {
             bad,
             clusters: cluster_count,
             nodes: reached.states.nodes()?,
+            justice,
             verdicts,
         })
     }

@@ -78,7 +78,7 @@ pub struct Building {
     /// The variable order: declared, depth-first, fan-in, interleaved, force, random, sloan,
     /// elimination, span, first-use, or a file of names [default: declared; in solving, by the kind of model]
     #[arg(long, value_name = "HOW")]
-    order: Option<String>,
+    pub order: Option<String>,
     /// How sums and products of many terms are built [default: linear; in solving, bisect]
     #[arg(long, value_name = "HOW", value_parser = choice::<Schedule>())]
     pub schedule: Option<Schedule>,
@@ -132,17 +132,17 @@ impl Building {
 /// How the states of a netlist are explored.
 #[derive(clap::Args)]
 #[command(next_help_heading = "Reachability")]
+#[command(group(clap::ArgGroup::new("explores").multiple(true)))]
 pub struct Exploring {
     /// Explore the reachable states, instead of cutting the latches
-    #[arg(long)]
+    #[arg(long, group = "explores")]
     pub reach: bool,
     /// Stop after this many images
     #[arg(long, value_name = "N", requires = "reach")]
     steps: Option<u64>,
-    /// The form of the transition relation
-    #[arg(long, value_name = "HOW", requires = "reach", value_parser = choice::<Partitioning>())]
-    #[arg(default_value = Reach::default().partitioning.name())]
-    relation: Partitioning,
+    /// The form of the transition relation, also in solving an SMV model [default: greedy]
+    #[arg(long, value_name = "HOW", requires = "explores", value_parser = choice::<Partitioning>())]
+    relation: Option<Partitioning>,
     /// The most nodes that merging may give a cluster of the relation, also in solving [default: 5000]
     #[arg(long, value_name = "NODES")]
     pub cluster_limit: Option<u64>,
@@ -152,10 +152,22 @@ pub struct Exploring {
     frontier: Frontier,
 }
 
+/// The options for a transition relation that were given.
+#[derive(Clone, Copy, Default)]
+pub struct Clustering {
+    pub relation: Option<Partitioning>,
+    pub limit: Option<u64>,
+}
+
 impl Exploring {
+    pub fn clustering(&self) -> Clustering {
+        let (relation, limit) = (self.relation, self.cluster_limit);
+        Clustering { relation, limit }
+    }
+
     pub fn options(&self) -> Reach {
         let mut reach = Reach::default();
-        reach.partitioning = self.relation;
+        reach.partitioning = self.relation.unwrap_or(reach.partitioning);
         reach.cluster_limit = self.cluster_limit.unwrap_or(reach.cluster_limit);
         reach.frontier = self.frontier;
         reach.steps = self.steps;

@@ -9,7 +9,7 @@ use bddtrace_workloads::{
     SolveError,
 };
 
-use super::options::{Building, Properties};
+use super::options::{Building, Clustering, Properties};
 use super::recording::{Means, failure, header};
 use super::solving::Solving;
 use super::watch::watched;
@@ -78,6 +78,10 @@ pub fn record_solving(
             path.display()
         ));
     }
+    if facts.get("vacuous") == Some(&Fact::Truth(true)) {
+        let cause = "no initial state has a fair path that never ends, so every SPEC holds";
+        tell(format!("warning: {}: {cause}", path.display()));
+    }
     Ok(facts)
 }
 
@@ -107,7 +111,7 @@ pub fn import_usual(file: &Path, limits: Limits, out: &Path) -> Result<(), Failu
     if matches!(model.kind(), Kind::Netlist | Kind::Cnf) {
         return record_declared(file, model, Schedule::Linear, out).map(drop);
     }
-    let plan = Solving::default().plan(&model, &Building::default(), None)?;
+    let plan = Solving::default().plan(&model, &Building::default(), Clustering::default())?;
     let memory = limits.memory.unwrap_or(Config::default().memory);
     let means = Means::Engine {
         memory,

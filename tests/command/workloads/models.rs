@@ -131,7 +131,7 @@ fn a_refusal_or_a_limit_has_its_status_and_leaves_no_file() {
 
 /// A folder with a link to each file of `folder`, and each row of its `expected.csv`: the file, and
 /// its answers.
-fn expectations(folder: &Path) -> (Desk, Vec<(String, String)>) {
+pub fn expectations(folder: &Path) -> (Desk, Vec<(String, String)>) {
     let desk = Desk::new();
     for entry in fs::read_dir(folder).unwrap().map(Result::unwrap) {
         std::os::unix::fs::symlink(entry.path(), desk.0.path().join(entry.file_name())).unwrap();
@@ -145,7 +145,7 @@ fn expectations(folder: &Path) -> (Desk, Vec<(String, String)>) {
     )
 }
 
-fn pairs(answers: &str) -> impl Iterator<Item = (&str, &str)> {
+pub fn pairs(answers: &str) -> impl Iterator<Item = (&str, &str)> {
     answers
         .split(' ')
         .map(|answer| answer.split_once('=').unwrap())

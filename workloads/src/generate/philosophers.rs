@@ -3,7 +3,7 @@
 use bddtrace_ddi::{Backend, Manager, Result};
 
 use super::commands::{Command, Model};
-use crate::system::Space;
+use crate::system::{Checker, Space};
 use crate::{Fact, Facts, Property, Schedule};
 
 const PROPERTIES: [(&str, &str); 3] = [
@@ -54,13 +54,14 @@ pub(super) fn run<B: Backend>(backend: &mut B, n: usize, schedule: Schedule) -> 
         "eating1" => Some(in_state(1, true, false)),
         _ => None,
     };
+    let checker = Checker::new(&system, reached.clone());
     for (name, text) in PROPERTIES {
         manager.phase(text)?;
         let property = Property::over(text, &|name| atom(name).is_some());
         let property = property.expect("the properties above are well formed");
         let atoms = property.atoms.iter().filter_map(|name| atom(name));
         let atoms: Result<Vec<_>> = atoms.map(|literals| manager.cube(literals)).collect();
-        let holds = system.check(&property, &atoms?, &model.initial, &reached)?;
+        let holds = checker.check(&property.formula, &atoms?, &model.initial)?;
         report = report.with(name, Fact::Truth(holds));
     }
     Ok(report)

@@ -1,10 +1,11 @@
 //! A model of any kind.
 
 use super::formula::{Formula, Question};
+use super::machine::Machine;
 use super::net::Net;
 use crate::choice::{Choice, choice};
 use crate::fault::{Fault, Place};
-use crate::netlist::Netlist;
+use crate::netlist::{Netlist, Order};
 
 choice! {
     /// The kinds of model. Each has its own analysis, and its own defaults.
@@ -25,6 +26,8 @@ choice! {
         PetriNet = "Petri net",
         /// A rule for each variable
         BooleanNetwork = "Boolean network",
+        /// Modules, with their specifications
+        StateMachine = "state machine",
     }
 }
 
@@ -35,6 +38,7 @@ pub(crate) enum Subject {
     Net(Net),
     /// A latch's next state is its rule, and the inputs never change.
     Network(Netlist),
+    Machine(Box<Machine>),
 }
 
 /// What a file of any [`Format`](crate::Format) describes.
@@ -55,15 +59,17 @@ impl Model {
             },
             Subject::Net(_) => Kind::PetriNet,
             Subject::Network(_) => Kind::BooleanNetwork,
+            Subject::Machine(_) => Kind::StateMachine,
         }
     }
 
-    /// Its variables, its inputs and latches, or its places.
+    /// Its variables, its inputs and latches, its places, or its bits.
     pub fn variable_count(&self) -> usize {
         match &self.0 {
             Subject::Circuit(netlist) | Subject::Network(netlist) => netlist.leaves.len(),
             Subject::Formula(formula) => formula.matrix.leaves.len(),
             Subject::Net(net) => net.places.len(),
+            Subject::Machine(machine) => machine.bit_count(),
         }
     }
 
@@ -73,6 +79,15 @@ impl Model {
             Subject::Circuit(netlist) | Subject::Network(netlist) => netlist.warnings(),
             Subject::Formula(formula) => formula.matrix.warnings(),
             Subject::Net(net) => &net.warnings,
+            Subject::Machine(machine) => &machine.warnings,
+        }
+    }
+
+    /// The order that came with it: that of the `.ord` file beside an SMV file.
+    pub fn own_order(&self) -> Option<&Order> {
+        match &self.0 {
+            Subject::Machine(machine) => machine.order.as_ref(),
+            _ => None,
         }
     }
 

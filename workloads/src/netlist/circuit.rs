@@ -50,6 +50,10 @@ pub(crate) enum Role {
     Bad,
     /// Only steps in which it holds are taken.
     Constraint,
+    /// It holds again and again on a fair path.
+    Fairness,
+    /// No fair path should meet all outputs of the justice property with this number again and again.
+    Justice(usize),
 }
 
 #[derive(Clone, Debug)]

@@ -270,7 +270,11 @@ impl Reader<'_> {
 
     fn finish(mut self) -> Draft {
         for (_, letter) in SECTIONS {
-            for Item { name, signals } in self.items.remove(&letter).unwrap_or_default() {
+            let items = self.items.remove(&letter).unwrap_or_default();
+            for (at, Item { name, mut signals }) in items.into_iter().enumerate() {
+                if signals.is_empty() {
+                    signals.push(self.draft.gate(NaryOp::And, &[]));
+                }
                 for (i, signal) in signals.into_iter().enumerate() {
                     match letter {
                         'i' | 'l' => self.draft.rename(signal, &name),
@@ -278,7 +282,8 @@ impl Reader<'_> {
                         'c' => self.draft.output(&*name, signal, Role::Constraint),
                         'j' => self
                             .draft
-                            .output(format!("{name}.{i}"), signal, Role::Plain),
+                            .output(format!("{name}.{i}"), signal, Role::Justice(at)),
+                        'f' => self.draft.output(&*name, signal, Role::Fairness),
                         _ => self.draft.output(&*name, signal, Role::Plain),
                     }
                 }

@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use super::text::{self, decode};
-use super::{aiger, bench, blif, bnet, dimacs, pla, pnml, qcir};
+use super::{aiger, bench, blif, bnet, dimacs, pla, pnml, qcir, smv};
 use crate::choice::{Choice, choice};
 use crate::fault::{Fault, Place, ReadError};
 use crate::model::{Model, Subject};
@@ -49,6 +49,8 @@ formats! { bytes;
     Pnml = "pnml", ["pnml"], Subject::Net(pnml::parse(&decode(bytes)?)?);
     /// A Boolean network, `.bnet`
     Bnet = "bnet", ["bnet"], Subject::Network(bnet::parse(&decode(bytes)?)?);
+    /// A model in NuSMV's language, `.smv`
+    Smv = "smv", ["smv"], Subject::Machine(smv::parse(&decode(bytes)?)?.into());
 }
 
 fn circuit(draft: Draft) -> Result<Subject, Fault> {
@@ -80,7 +82,12 @@ impl Format {
     /// The model in this file, which may be compressed.
     pub fn read_model(self, path: &Path) -> Result<Model, ReadError> {
         let model = text::load(path).and_then(|bytes| self.parse_model(&bytes));
-        model.map_err(|fault| fault.in_file(path))
+        let mut model = model.map_err(|fault| fault.in_file(path))?;
+        if let Subject::Machine(machine) = &mut model.0 {
+            let name = Path::new(unpacked(path).file_name().unwrap_or_default());
+            smv::adopt_order(machine, &path.with_file_name(name.with_extension("ord")))?;
+        }
+        Ok(model)
     }
 
     /// The netlist in this file, which may be compressed; see [`Model::into_netlist`].

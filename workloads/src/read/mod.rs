@@ -10,6 +10,7 @@ mod order;
 mod pla;
 mod pnml;
 mod qcir;
+mod smv;
 mod text;
 
 pub use format::Format;

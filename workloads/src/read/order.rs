@@ -4,7 +4,7 @@ use std::path::Path;
 
 use rustc_hash::FxHashMap;
 
-use super::text;
+use super::{smv, text};
 use crate::fault::{Fault, Place, ReadError};
 use crate::model::{Model, Subject};
 use crate::netlist::{Netlist, Order};
@@ -26,7 +26,8 @@ impl Netlist {
 }
 
 impl Model {
-    /// Like [`Netlist::read_order`]. The variables of a Petri net are the ids of its places.
+    /// Like [`Netlist::read_order`]. The variables of a Petri net are the ids of its places. The
+    /// order of an SMV model is in the format of NuSMV.
     pub fn read_order(&self, path: &Path) -> Result<Order, ReadError> {
         match &self.0 {
             Subject::Circuit(netlist) | Subject::Network(netlist) => netlist.read_order(path),
@@ -35,6 +36,7 @@ impl Model {
                 let ids: Vec<_> = net.places.iter().map(|place| &place.id).collect();
                 read_names(path, &ids, "a place").map(Order)
             }
+            Subject::Machine(machine) => smv::read_order(machine, path),
         }
     }
 }

@@ -3,6 +3,7 @@
 mod bucket;
 mod encoding;
 mod formula;
+mod machine;
 mod network;
 mod options;
 mod petri;
@@ -11,4 +12,4 @@ mod quantify;
 mod run;
 mod simplify;
 
-pub use options::{Encoding, Quantifying, Solve, SolveError};
+pub use options::{Encoding, Macros, Quantifying, Solve, SolveError};

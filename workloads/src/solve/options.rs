@@ -8,7 +8,7 @@ use crate::layout::Hypergraph;
 use crate::model::Kind;
 use crate::netlist::{Heuristic, Order};
 use crate::schedule::Schedule;
-use crate::system::Traversal;
+use crate::system::{Partitioning, Traversal};
 
 choice! {
     /// When the variables of a formula are quantified.
@@ -30,6 +30,18 @@ choice! {
     }
 }
 
+choice! {
+    /// Which of the state variables that invariants determine are replaced by their definitions.
+    Macros {
+        /// None
+        None = "none",
+        /// Those whose definitions are small, and grow the other constraints little
+        Paying = "paying",
+        /// All that are found
+        All = "all",
+    }
+}
+
 /// How to solve a model. The choices change the work, and never the answers.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
@@ -48,12 +60,18 @@ pub struct Solve {
     pub simplify: bool,
     /// For Petri nets.
     pub encoding: Encoding,
-    /// For Petri nets, and the basins of networks.
+    /// For Petri nets, state machines of several steps, and the basins of networks.
     pub traversal: Traversal,
     /// The most nodes, with complement edges, that merging may give a step of a system.
     pub cluster_limit: u64,
     /// Whether to count the states of a network that can reach a fixed point.
     pub basin: bool,
+    /// The form of each step of a state machine.
+    pub partitioning: Partitioning,
+    /// For state machines.
+    pub macros: Macros,
+    /// Whether the backend is asked to sift, whenever it sees fit, while it solves a state machine.
+    pub reordering: bool,
 }
 
 /// Why a model has no answer.
@@ -75,7 +93,7 @@ impl Solve {
             heuristic: match kind {
                 Kind::Netlist => Heuristic::Declared,
                 Kind::QuantifiedCircuit => Heuristic::FirstUse,
-                Kind::PetriNet => Heuristic::Span,
+                Kind::PetriNet | Kind::StateMachine => Heuristic::Span,
                 _ => Heuristic::Elimination,
             },
             order: None,
@@ -87,6 +105,9 @@ impl Solve {
             traversal: Traversal::Saturation,
             cluster_limit: 5000,
             basin: false,
+            partitioning: Partitioning::Greedy,
+            macros: Macros::Paying,
+            reordering: false,
         }
     }
 

@@ -3,7 +3,7 @@
 use bddtrace_ddi::{Backend, Manager};
 
 use super::options::{Solve, SolveError};
-use super::{formula, network, petri};
+use super::{formula, machine, network, petri};
 use crate::facts::Facts;
 use crate::model::{Model, Subject};
 use crate::progress::Progress;
@@ -13,7 +13,8 @@ impl Solve {
     /// Runs the model's usual analysis.
     ///
     /// The answers are `truth` for a quantified formula and `models` for any other, `states` and
-    /// `deadlock` for a Petri net, and `fixed_points` and perhaps `basin` for a network. A netlist
+    /// `deadlock` for a Petri net, and `fixed_points` and perhaps `basin` for a network, and
+    /// `states`, `holding` and `failing` for a state machine. A netlist
     /// is explored as by [`Reach`].
     pub fn run<B: Backend>(
         &self,
@@ -33,6 +34,7 @@ impl Solve {
                 formula::solve(&Manager::new(backend), formula, self, progress)?
             }
             Subject::Net(net) => petri::solve(&Manager::new(backend), net, self, progress)?,
+            Subject::Machine(own) => machine::solve(&Manager::new(backend), own, self, progress)?,
             Subject::Network(rules) => {
                 network::solve(&Manager::new(backend), rules, self, progress)?
             }

@@ -2,12 +2,12 @@
 
 use crate::Netlist;
 
-const MAX_DEPTH: usize = 200;
+const MAX_DEPTH: usize = Formula::MAX_DEPTH;
 
 /// A CTL formula. The operators that are not here are written with those that are.
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub(super) enum Formula {
-    /// A position in [`Property::atoms`].
+pub(crate) enum Formula {
+    /// A position among the atoms, such as [`Property::atoms`].
     Atom(usize),
     Not(Box<Formula>),
     /// True if it is empty.
@@ -16,22 +16,64 @@ pub(super) enum Formula {
     Eg(Box<Formula>),
     Eu(Box<[Formula; 2]>),
     Au(Box<[Formula; 2]>),
+    /// An odd number of them hold.
+    Odd(Vec<Formula>),
+    /// `Eg`, `Eu` and `Au` that speak only of the steps from the first to the last.
+    Ebg([u16; 2], Box<Formula>),
+    Ebu([u16; 2], Box<[Formula; 2]>),
+    Abu([u16; 2], Box<[Formula; 2]>),
 }
 
 use Formula::{All, Atom, Au, Eg, Eu, Ex, Not};
 
-fn not(formula: Formula) -> Formula {
-    match formula {
-        Not(inner) => *inner,
-        other => Not(Box::new(other)),
+impl std::ops::Not for Formula {
+    type Output = Self;
+
+    fn not(self) -> Self {
+        match self {
+            Not(inner) => *inner,
+            other => Not(Box::new(other)),
+        }
     }
+}
+
+impl Formula {
+    /// The most that the text of one may be nested.
+    pub(crate) const MAX_DEPTH: usize = 200;
+    pub(crate) const TRUE: Self = All(Vec::new());
+
+    pub(crate) fn all(conjuncts: Vec<Self>) -> Self {
+        <[_; 1]>::try_from(conjuncts).map_or_else(All, |[only]| only)
+    }
+
+    /// `p`, if this is `AG !p`.
+    pub(crate) fn avoided(&self) -> Option<&Self> {
+        let Not(inner) = self else { return None };
+        match &**inner {
+            Eu(pair) if pair[0] == Self::TRUE => Some(&pair[1]),
+            _ => None,
+        }
+    }
+
+    pub(crate) fn is_temporal(&self) -> bool {
+        match self {
+            Atom(_) => false,
+            Not(inner) => inner.is_temporal(),
+            All(parts) | Self::Odd(parts) => parts.iter().any(Self::is_temporal),
+            _ => true,
+        }
+    }
+}
+
+fn not(formula: Formula) -> Formula {
+    !formula
 }
 
 /// A CTL property of a netlist.
 #[derive(Clone, Debug)]
 pub struct Property {
     pub(crate) text: String,
-    pub(super) formula: Formula,
+    pub(crate) formula: Formula,
     pub(crate) atoms: Vec<String>,
 }
 
@@ -122,7 +164,7 @@ impl<'t> Parser<'t> {
         while self.eat("|") {
             refuted.push(not(self.conjunction(depth)?));
         }
-        let premise = not(all(refuted));
+        let premise = not(Formula::all(refuted));
         if !self.eat("->") {
             return Ok(premise);
         }
@@ -134,7 +176,7 @@ impl<'t> Parser<'t> {
         while self.eat("&") {
             conjuncts.push(self.unary(depth)?);
         }
-        Ok(all(conjuncts))
+        Ok(Formula::all(conjuncts))
     }
 
     fn unary(&mut self, depth: usize) -> Parsed {
@@ -186,8 +228,4 @@ impl<'t> Parser<'t> {
         self.eat(token);
         Ok(formula)
     }
-}
-
-fn all(conjuncts: Vec<Formula>) -> Formula {
-    <[_; 1]>::try_from(conjuncts).map_or_else(All, |[only]| only)
 }

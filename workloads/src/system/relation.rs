@@ -51,10 +51,37 @@ impl<'b, B: Backend> System<'b, B> {
         if let [step] = &self.steps[..] {
             return step.take(&self.space, states, direction);
         }
-        let steps = self.steps.iter();
-        let images =
-            steps.map(|step| Ok(step.take(&self.space, states.clone(), direction)?.into()));
-        Schedule::Bisect.combine(&self.space.manager, NaryOp::Or, images)
+        self.union(|step| step.take(&self.space, states.clone(), direction))
+    }
+
+    fn union(
+        &self,
+        of: impl Fn(&Step<'b, B>) -> Result<Function<'b, B>>,
+    ) -> Result<Function<'b, B>> {
+        let sets = self.steps.iter().map(|step| Ok(of(step)?.into()));
+        Schedule::Bisect.combine(&self.space.manager, NaryOp::Or, sets)
+    }
+
+    /// The states that have a successor among these, by inputs that meet the condition.
+    pub(super) fn pre_image_if(
+        &self,
+        states: &Function<'b, B>,
+        condition: &Function<'b, B>,
+    ) -> Result<Function<'b, B>> {
+        self.union(|step| step.take_back_if(&self.space, states, condition))
+    }
+
+    /// The states from which a step meets a condition on source, inputs and target.
+    pub(crate) fn enabling(&self, condition: &Function<'b, B>) -> Result<Function<'b, B>> {
+        self.union(|step| step.enabling(&self.space, condition))
+    }
+
+    pub(crate) fn step_count(&self) -> usize {
+        self.steps.len()
+    }
+
+    pub(crate) fn cluster_count(&self) -> usize {
+        self.steps.iter().map(|step| step.clusters.len()).sum()
     }
 
     /// The states that have a successor among these.

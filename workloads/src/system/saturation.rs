@@ -38,12 +38,14 @@ impl<'b, B: Backend> Generation<'b, B> {
     }
 }
 
+/// A state variable's two literals, and the steps whose top it is.
+type Level<'s, 'b, B> = ([Function<'b, B>; 2], &'s [Step<'b, B>]);
+
 struct Saturator<'s, 'b, B: Backend> {
     system: &'s System<'b, B>,
     direction: Direction,
     progress: &'s Progress,
-    /// For each state variable, its two literals and the steps whose top it is.
-    levels: Vec<([Function<'b, B>; 2], &'s [Step<'b, B>])>,
+    levels: Vec<Level<'s, 'b, B>>,
     young: Generation<'b, B>,
     old: Generation<'b, B>,
     /// The keys of the constants, which are held for as long.

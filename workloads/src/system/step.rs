@@ -27,7 +27,7 @@ enum Shift<'b, B: Backend> {
 /// A relation as an ordered list of conjuncts. The state variables that it does not write keep
 /// their values.
 pub(crate) struct Step<'b, B: Backend> {
-    clusters: Vec<Function<'b, B>>,
+    pub(super) clusters: Vec<Function<'b, B>>,
     /// Sorted.
     written: Vec<Var>,
     /// The highest state variable that it reads or writes.
@@ -38,6 +38,8 @@ pub(crate) struct Step<'b, B: Backend> {
     /// For each direction, the variables to quantify with each cluster.
     schedules: [OnceCell<Vec<Function<'b, B>>>; 2],
     shift: Shift<'b, B>,
+    /// That the other state variables are unchanged, and the set of their partners.
+    frame: OnceCell<[Function<'b, B>; 2]>,
 }
 
 impl<'b, B: Backend> Step<'b, B> {
@@ -74,6 +76,7 @@ impl<'b, B: Backend> Step<'b, B> {
             last_use,
             schedules: Default::default(),
             shift,
+            frame: OnceCell::new(),
         })
     }
 
@@ -116,6 +119,58 @@ impl<'b, B: Backend> Step<'b, B> {
                 self.product(space, self.shift(space, &states, direction)?, direction)
             }
         }
+    }
+
+    /// The predecessors of these states by a step whose source and inputs meet the condition.
+    pub(super) fn take_back_if(
+        &self,
+        space: &Space<'b, B>,
+        states: &Function<'b, B>,
+        condition: &Function<'b, B>,
+    ) -> Result<Function<'b, B>> {
+        // A condition is often that some other process is running.
+        if condition.and(&self.clusters[0])?.is(false)? {
+            return Ok(space.manager.constant(false));
+        }
+        let targets = self.shift(space, states, Direction::Backward)?;
+        self.product(space, targets.and(condition)?, Direction::Backward)
+    }
+
+    /// The states from which it can meet a condition on source, inputs and target.
+    pub(super) fn enabling(
+        &self,
+        space: &Space<'b, B>,
+        condition: &Function<'b, B>,
+    ) -> Result<Function<'b, B>> {
+        let [unchanged, partners] = self.frame(space)?;
+        self.product(
+            space,
+            condition.and_exists(unchanged, partners)?,
+            Direction::Backward,
+        )
+    }
+
+    /// Its triples of source, inputs and target that meet a condition, which should leave few.
+    pub(super) fn transitions(
+        &self,
+        space: &Space<'b, B>,
+        condition: &Function<'b, B>,
+    ) -> Result<Function<'b, B>> {
+        let framed = condition.and(&self.frame(space)?[0])?;
+        self.clusters
+            .iter()
+            .try_fold(framed, |all, cluster| all.and(cluster))
+    }
+
+    fn frame(&self, space: &Space<'b, B>) -> Result<&[Function<'b, B>; 2]> {
+        once(&self.frame, || {
+            let mut kept = space.state.clone();
+            kept.retain(|var| self.written.binary_search(var).is_err());
+            let partners = space
+                .manager
+                .variable_set(kept.iter().map(|&var| partner(var)))?;
+            Ok([space.unchanged(&kept)?, partners])
+        })
     }
 
     /// The written variables that an image in this direction quantifies.

@@ -7,4 +7,5 @@ mod mutation;
 mod probe;
 mod reach;
 mod readers;
+mod smv;
 mod solving;

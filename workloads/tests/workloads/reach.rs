@@ -185,3 +185,27 @@ fn resets_bad_states_and_constraints_follow_the_formats() {
     let latches = ".latch a a 0\n.latch b b re clk 1\n.latch c c 2\n.latch d d\n";
     assert_eq!(explore(Format::Blif, latches), "4 2 -");
 }
+
+#[test]
+fn justice_is_met_on_a_fair_path_that_keeps_the_constraints() {
+    // A latch that is set for good once the input is. The literals: input 2, latch 4.
+    let explore = |counts: &str, properties: &str, formula: &str| {
+        let text = format!("aag 3 1 1 0 1 0 {counts}\n2\n4 7\n{properties}6 3 5\n");
+        let (netlist, mut reach) = (parse(Format::Aiger, text), Reach::default());
+        reach.properties = vec![Property::parse(formula, &netlist).unwrap()];
+        let names = ["recurs j0", "recurs j1", &format!("holds {formula}")];
+        facts(&run(&reach, &netlist), &names)
+    };
+    assert_eq!(
+        explore("0 2 0", "1\n2\n5\n4\n5\n", "AF l0"),
+        "true false false"
+    );
+    assert_eq!(
+        explore("0 2 1", "1\n2\n5\n4\n3\n2\n", "AF l0"),
+        "false true true"
+    );
+    assert_eq!(
+        explore("1 2 0", "3\n1\n0\n4\n", "EF l0"),
+        "false true false"
+    );
+}

@@ -13,7 +13,14 @@ use crate::probe::{Probe, facts};
 use crate::readers::savings;
 
 /// One model of each kind with most of what its format can have, and its answers.
-pub const MODELS: [(Format, &str, &str); 5] = [
+pub const MODELS: [(Format, &str, &str); 6] = [
+    (
+        Format::Smv,
+        "-- by Jos\u{e9}\nMODULE main -- the top of it all\nVAR n: 0..2; -- counts, and then starts again\n\
+         p: process task(n);\nSPEC AG AF n = 0 -- holds, as the task is fair\nMODULE task(n)\n\
+         ASSIGN next(n) := case n < 2: n + 1; TRUE: {0}; esac;\nFAIRNESS running\n",
+        "3 false",
+    ),
     (
         Cnf,
         "c by Jos\u{e9}\nc ind 1 2 0\nc p show 4 0\np cnf 4 3\n1 3 0\n2 -3 0\nx 2 4 0\n",
