@@ -4,7 +4,7 @@ use std::fmt::Display;
 use std::io::{self, BufWriter, Write};
 
 use bddtrace_metrics::Status;
-use bddtrace_metrics::export::escape;
+use bddtrace_metrics::export::{Screen, escape};
 use indicatif::{ProgressBar, ProgressStyle};
 
 use crate::failure::{Exit, Failure};
@@ -26,6 +26,22 @@ pub fn print(write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<(),
         }
         _ => Ok(()),
     }
+}
+
+/// Standard output as a screen. Its width is `$COLUMNS`, or else the terminal's, if it is one.
+pub fn screen() -> Screen {
+    let mut screen = Screen::default();
+    let given = std::env::var("COLUMNS")
+        .ok()
+        .and_then(|text| text.parse().ok());
+    let own = || {
+        console::Term::stdout()
+            .size_checked()
+            .map(|size| size.1.into())
+    };
+    screen.columns = given.filter(|&columns| columns > 0).or_else(own);
+    screen.has_bold = console::colors_enabled();
+    screen
 }
 
 /// Writes a line to standard error, if anyone is there.

@@ -12,12 +12,12 @@ mod values;
 use std::io::Write;
 use std::process::ExitCode;
 
-use clap::{CommandFactory, FromArgMatches};
+use clap::FromArgMatches;
 
 use commands::Cli;
 
 fn main() -> ExitCode {
-    let line = Cli::command().get_matches();
+    let line = Cli::grammar().get_matches();
     let cli = Cli::from_arg_matches(&line).unwrap_or_else(|error| error.exit());
     collision::check(&line)
         .and_then(|()| cli.run())

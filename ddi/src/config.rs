@@ -101,6 +101,20 @@ pub struct Spec {
     pub options: Settings,
 }
 
+impl Spec {
+    /// The option that every backend takes: what all output calls it.
+    pub const LABEL: &str = "name";
+
+    /// The value of [`LABEL`](Self::LABEL), or else the whole spec.
+    pub fn label(&self) -> String {
+        let given = self
+            .options
+            .get(Self::LABEL)
+            .filter(|text| !text.is_empty());
+        given.cloned().unwrap_or_else(|| self.to_string())
+    }
+}
+
 impl FromStr for Spec {
     type Err = OpenError;
 
@@ -172,7 +186,7 @@ impl Config {
         self
     }
 
-    /// Refuses any option that the description does not list.
+    /// Refuses any option that the description does not list, other than [`Spec::LABEL`].
     pub fn check_keys(&self, description: &Description) -> Result<(), OpenError> {
         let known: Vec<_> = description
             .options
@@ -182,7 +196,7 @@ impl Config {
         match self
             .options
             .keys()
-            .find(|key| !known.contains(&key.as_str()))
+            .find(|key| *key != Spec::LABEL && !known.contains(&key.as_str()))
         {
             None => Ok(()),
             Some(key) => Err(OpenError::UnknownOption {

@@ -34,8 +34,8 @@ pub use bddtrace_results::{
 /// The results folder: a plan, and the samples taken so far.
 pub mod results {
     pub use bddtrace_results::{
-        BackendEntry, Conditions, Folder, Journal, LATEST, Machine, Plan, Results, ResultsError,
-        Round, RunId, Sample, SampleFault, TraceEntry, merge,
+        BackendEntry, Conditions, Folder, Journal, LATEST, Labels, Machine, Plan, Results,
+        ResultsError, Round, RunId, Sample, SampleFault, TraceEntry, merge,
     };
 }
 
@@ -59,6 +59,7 @@ pub mod compare {
 pub mod diagnosis {
     pub use crate::analysis::diagnosis::CauseKind;
     pub use crate::wording::diagnosis::{Cause, Diagnosis};
+    pub use crate::wording::unfinished::Unfinished;
 }
 
 /// What to tell the user of a trace that is not faithful.

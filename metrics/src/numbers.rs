@@ -29,6 +29,61 @@ pub fn figure(metric: Metric, value: f64) -> String {
     }
 }
 
+/// One unit for all the figures of a table, which have three significant digits.
+#[derive(Clone, Copy)]
+pub(crate) struct Notation {
+    unit: &'static str,
+    size: f64,
+    /// Whether whole numbers stay exact.
+    is_count: bool,
+}
+
+impl Notation {
+    pub const PLAIN: Self = Self::new("", 1.0);
+
+    const fn new(unit: &'static str, size: f64) -> Self {
+        Self {
+            unit,
+            size,
+            is_count: false,
+        }
+    }
+
+    pub fn of(metric: Metric, values: impl Iterator<Item = f64>) -> Self {
+        let least = values
+            .filter(|&value| value > 0.0)
+            .fold(f64::INFINITY, f64::min);
+        match (metric, metric.unit()) {
+            (Metric::Measure(Measure::CacheHitRate | Measure::RebirthRate), _) => {
+                Self::new(" (%)", 0.01)
+            }
+            (_, Unit::Seconds) if least < 0.01 => Self::new(" (ms)", 1e-3),
+            (_, Unit::Seconds) => Self::new(" (s)", 1.0),
+            (_, Unit::Bytes) => Self::new(" (MiB)", f64::from(1 << 20)),
+            (_, Unit::Ratio) => Self::PLAIN,
+            _ => Self {
+                is_count: true,
+                ..Self::PLAIN
+            },
+        }
+    }
+
+    /// What follows the quantity's name.
+    pub fn unit(self) -> &'static str {
+        self.unit
+    }
+
+    pub fn write(self, value: f64) -> String {
+        let value = value / self.size;
+        let short: f64 = format!("{value:.2e}").parse().unwrap_or(value);
+        if short >= 100.0 || value == 0.0 || self.is_count && value.fract() == 0.0 {
+            return grouped(value);
+        }
+        let decimals = (2.0 - short.log10().floor()).min(9.0) as usize;
+        format!("{short:.decimals$}")
+    }
+}
+
 pub(crate) fn grouped(count: f64) -> String {
     let mut digits = format!("{count:.0}");
     for at in (1..digits.len()).rev().skip(2).step_by(3) {
@@ -112,6 +167,22 @@ mod tests {
     fn rounding_keeps_three_digits() {
         let texts = [0.0, 0.1 + 0.2, 12.345, 999.9, 1_234_567.0, 2e-5, 3e13].map(rounded);
         assert_eq!(texts, ["0", "0.3", "12.3", "1k", "1.23M", "2e-5", "3e13"]);
+    }
+
+    #[test]
+    fn a_table_has_one_unit_and_keeps_counts_exact() {
+        let times = [0.0, 0.001_234, 0.099_96, 12.345];
+        let notation = Notation::of(Metric::TIME, times.into_iter());
+        assert_eq!(notation.unit(), " (ms)");
+        assert_eq!(
+            times.map(|time| notation.write(time)),
+            ["0", "1.23", "100", "12,345"]
+        );
+        let counts = Notation::of(Measure::Operations.into(), [].into_iter());
+        assert_eq!(
+            [7.0, 0.25, 1234.0].map(|n| counts.write(n)),
+            ["7", "0.250", "1,234"]
+        );
     }
 
     #[test]

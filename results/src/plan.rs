@@ -248,7 +248,7 @@ impl Plan {
             && run.backend < self.backends.len()
     }
 
-    /// The metrics that a summary shows unless others are asked for.
+    /// The metrics that a dashboard gets unless others are asked for.
     pub fn usual_metrics(&self) -> Vec<Metric> {
         let mut metrics = vec![
             Metric::TIME,
@@ -266,6 +266,12 @@ impl Plan {
             metrics.push(Counter::PeakLiveNodes.into());
         }
         metrics
+    }
+
+    /// The metrics that a person is shown: the usual ones, and the cost of reordering.
+    pub fn overview_metrics(&self) -> Vec<Metric> {
+        let reordering = [Counter::Reorderings, Counter::ReorderSeconds].map(Metric::from);
+        [&self.usual_metrics()[..], &reordering].concat()
     }
 
     /// Why the plan cannot be run, if it cannot.

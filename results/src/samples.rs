@@ -53,7 +53,7 @@ impl Sample {
 /// The contents of a results folder.
 #[derive(Clone, Debug)]
 pub struct Results {
-    plan: Plan,
+    pub(crate) plan: Plan,
     samples: Vec<Sample>,
     index: HashMap<RunId, usize>,
 }

@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 
 use serde::{Serialize, Serializer};
 
-use crate::{Results, RunResult, Status};
+use crate::{Plan, Results, RunResult, Status};
 
 /// What the runs of one trace on one backend add up to.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -65,7 +65,7 @@ impl Results {
         let mut row: Vec<_> = backends().map(|at| self.standing(trace, at)).collect();
         let checks = backends().filter_map(|at| Some((at, self.checked(trace, at)?)));
         let voters = checks.filter(|(_, check)| check.status == Status::Ok);
-        cross_check(&mut row, &voters.collect::<Vec<_>>());
+        cross_check(self.plan(), &mut row, &voters.collect::<Vec<_>>());
         row
     }
 
@@ -107,14 +107,14 @@ impl Results {
 
 /// Marks each backend whose outputs differ from another's, unless most packages are on its side.
 /// Options of one package share one vote, since they share its faults.
-fn cross_check(row: &mut [Judged], voters: &[(usize, &RunResult)]) {
+fn cross_check(plan: &Plan, row: &mut [Judged], voters: &[(usize, &RunResult)]) {
     for &(at, own) in voters {
         let (mut allies, mut opponents, mut example) = (BTreeSet::new(), BTreeSet::new(), None);
-        for &(_, check) in voters {
+        for &(other, check) in voters {
             let package = check.backend.split(':').next();
             if let Some(output) = own.disagreement(check) {
                 opponents.insert(package);
-                example.get_or_insert((output, &check.backend));
+                example.get_or_insert((output, &plan.backends[other].name));
             } else {
                 allies.insert(package);
             }

@@ -61,7 +61,7 @@ pub fn run(args: Args) -> Outcome {
     }
     let entries: Vec<_> = registry::all().map(Listing::of).collect();
     console::print(|out| match args.format {
-        Format::Table => page(&entries).terminal(out),
+        Format::Table => page(&entries).show(console::screen(), out),
         Format::Json => export::json(&entries, out),
         Format::Csv => csv(&entries, out),
     })?;

@@ -17,7 +17,7 @@ use self::presentation::Presentation;
 use self::site::Site;
 use super::generate::Tier;
 use super::{import, report};
-use crate::console::bad_input;
+use crate::console::{bad_input, tell};
 use crate::failure::{Failure, Outcome};
 use crate::{registry, values};
 
@@ -32,7 +32,7 @@ pub struct Args {
     /// Traces, netlists, folders of them, or one suite file [default: the bundled traces].
     #[arg(value_name = "TRACE|DIR|SUITE.toml")]
     inputs: Vec<PathBuf>,
-    /// A backend, as name[:key=value,...]. The first is the baseline [default: dfs; on the bundled
+    /// A backend, as name[:key=value,...]; the key name=TEXT labels it. The first is the baseline [default: dfs; on the bundled
     /// traces, dfs, bfs and oxidd].
     #[arg(long = "backend", value_name = "SPEC")]
     backends: Vec<Spec>,
@@ -108,6 +108,9 @@ pub fn run(args: Args) -> Outcome {
     let (results, dir) = args.site.measure(&suite, inputs)?;
     let exit = args.presentation.show(&results)?;
     report::conclude(&Report::of(&results), &dir)?;
+    if is_bundled {
+        tell("next, record a tool of your own: bddtrace record -o run.bdt -- ./my-tool");
+    }
     Ok(exit)
 }
 

@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use bddtrace_metrics::compare::{Gate, Rule, Side, Verdict, compare};
 use bddtrace_metrics::export::{self, Series};
-use bddtrace_results::Results;
+use bddtrace_results::{Labels, Results};
 
 use super::bench::presentation::Format;
 use crate::console::{self, bad_input};
@@ -68,6 +68,25 @@ pub fn run(args: Args) -> Outcome {
         .filter(|_| !interleaved)
         .map(Results::load);
     let new = new.transpose().map_err(bad_input)?;
+    // A backend may be given by its label or by its name. Only people are shown labels.
+    let labels = Labels::of([&base].into_iter().chain(&new).map(Results::plan));
+    let is_read = matches!(
+        args.format,
+        Format::Table | Format::Markdown | Format::Latex
+    );
+    let (base, new) = match is_read {
+        true => (labels.apply(&base), new.map(|new| labels.apply(&new))),
+        false => (base, new),
+    };
+    let [base_backend, new_backend] = [args.base, args.new].map(|given| {
+        given.map(|given| {
+            if is_read {
+                labels.label(&given)
+            } else {
+                labels.name(&given)
+            }
+        })
+    });
     let mut gate = Gate::default();
     gate.alpha = args.alpha;
     if !args.rules.is_empty() {
@@ -77,17 +96,19 @@ pub fn run(args: Args) -> Outcome {
     let comparison = compare(
         Side {
             results: &base,
-            backend: args.base.as_deref(),
+            backend: base_backend.as_deref(),
         },
         Side {
             results: new.as_ref().unwrap_or(&base),
-            backend: args.new.as_deref(),
+            backend: new_backend.as_deref(),
         },
         &gate,
     );
     let comparison = comparison.map_err(bad_input)?;
     console::print(|out| match args.format {
-        Format::Table => export::comparison_page(&comparison, args.all).terminal(out),
+        Format::Table => {
+            export::comparison_page(&comparison, args.all).show(console::screen(), out)
+        }
         Format::Markdown => export::comparison_page(&comparison, args.all).markdown(out),
         Format::Latex => export::comparison_page(&comparison, args.all).latex(out),
         Format::Json => export::json(&comparison, out),

@@ -215,7 +215,7 @@ fn print(args: &Args, cases: &[Case], out: &mut dyn Write) -> io::Result<()> {
         ]
     }
     const HEADINGS: [&str; 3] = ["name", "status", "detail"];
-    let (backend, seed, effort) = (args.backend.to_string(), args.seed, args.effort);
+    let (backend, seed, effort) = (args.backend.label(), args.seed, args.effort);
     match args.format {
         Format::Json => {
             let report = serde_json::json!({
@@ -244,7 +244,7 @@ fn print(args: &Args, cases: &[Case], out: &mut dyn Write) -> io::Result<()> {
             page.paragraph(format!(
                 "{backend}: {passed} passed, {failed} failed, {skipped} skipped (seed {seed}, effort {effort})"
             ));
-            page.terminal(out)
+            page.show(console::screen(), out)
         }
     }
 }

@@ -8,6 +8,7 @@ mod completions;
 mod conform;
 mod convert;
 mod equiv;
+mod examples;
 mod generate;
 mod import;
 mod info;
@@ -59,6 +60,11 @@ enum Command {
 }
 
 impl Cli {
+    /// The whole command line, with its help.
+    pub fn grammar() -> clap::Command {
+        examples::add(Self::command())
+    }
+
     pub fn run(self) -> Outcome {
         match self.command {
             Command::Record(args) => record::run(args),
@@ -78,8 +84,8 @@ impl Cli {
             Command::Chart(args) => chart::run(args),
             Command::Study(args) => study::run(args),
             Command::Shrink(args) => shrink::run(args),
-            Command::Completions(args) => completions::run(args, Self::command()),
-            Command::Man(args) => man::run(args, Self::command()),
+            Command::Completions(args) => completions::run(args, Self::grammar()),
+            Command::Man(args) => man::run(args, Self::grammar()),
             Command::Worker(args) => worker::run(args),
         }
     }

@@ -102,10 +102,11 @@ pub fn run(args: Args) -> Outcome {
         },
     );
     bar.finish_and_clear();
-    let result = result.map_err(bad_input)?;
+    let mut result = result.map_err(bad_input)?;
+    result.backend = job.spec.label();
 
     console::print(|out| match args.format {
-        Format::Table => export::run_page(&result).terminal(out),
+        Format::Table => export::run_page(&result).show(console::screen(), out),
         Format::Json => export::json(&result, out),
         Format::Csv => export::run_csv(&result, out),
     })?;

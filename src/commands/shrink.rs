@@ -112,8 +112,8 @@ pub fn run(args: Args) -> Outcome {
     let shrunk = shrunk.as_ref();
     let account = Account {
         schema: bddtrace_metrics::SCHEMA,
-        backend: args.backend.to_string(),
-        reference: reference.to_string(),
+        backend: args.backend.label(),
+        reference: reference.label(),
         rounds,
         seed: shrunk
             .and(rounds)
@@ -126,7 +126,7 @@ pub fn run(args: Args) -> Outcome {
         minimal: shrunk.map(|shrunk| shrunk.is_minimal),
     };
     console::print(|out| match args.format {
-        Format::Table => account.page(shrunk, &args.out).terminal(out),
+        Format::Table => account.page(shrunk, &args.out).show(console::screen(), out),
         Format::Json => export::json(&account, out),
         Format::Csv => export::write_csv([account.record()], out),
     })?;
@@ -168,10 +168,11 @@ fn shrink(
 
 fn shrink_given(args: &Args, trace: &Path, reference: &Spec) -> Result<Shrunk, Failure> {
     let (path, _scratch) = trace_file(trace, Default::default())?;
-    let (name, backend) = (trace.display(), &args.backend);
+    let (name, backend) = (trace.display(), args.backend.label());
+    let label = reference.label();
     shrink(args, &path, name.to_string(), reference)?.ok_or_else(|| {
         bad_input(format!(
-            "{name}: {backend} agrees with {reference} throughout, so there is nothing to shrink"
+            "{name}: {backend} agrees with {label} throughout, so there is nothing to shrink"
         ))
     })
 }

@@ -119,9 +119,11 @@ pub fn run(args: Args) -> Outcome {
         (_, paths) => Inputs::given(paths, import::Limits::default())?,
     };
     let (results, dir) = args.site.measure(&suite, inputs)?;
+    let is_read = !matches!(args.format, Format::Json | Format::Csv);
+    let results = if is_read { results.labelled() } else { results };
     let conclusion = Conclusion::of(&results).expect("the plan names its study");
     console::print(|out| match args.format {
-        Format::Table => conclusion.page().terminal(out),
+        Format::Table => conclusion.page().show(console::screen(), out),
         Format::Markdown => conclusion.page().markdown(out),
         Format::Latex => conclusion.page().latex(out),
         Format::Json => export::json(&conclusion, out),

@@ -53,16 +53,35 @@ fn whole_lines(bytes: &[u8]) -> &[u8] {
 #[ignore = "takes most of a minute"]
 fn the_bundled_traces_are_verified_side_by_side() {
     let (table, _) = Desk::new().run(0, "bench --repeat 1");
-    for word in [
-        "dfs",
-        "oxidd",
-        "verified",
-        "cache_hit_rate",
-        "gc_runs",
-        "peak_nodes",
-        "cover all",
+    assert!(
+        table.lines().all(|line| line.chars().count() <= 100),
+        "{table}"
+    );
+    assert!(
+        table.contains("oxidd") && table.trim_end().ends_with("verified."),
+        "{table}"
+    );
+    for metric in [
+        "cache hit rate",
+        "collections",
+        "collection time",
+        "reorder time",
+        "peak nodes",
     ] {
-        assert!(table.contains(word), "{word}\n{table}");
+        let row = table
+            .lines()
+            .find(|line| line.starts_with(metric))
+            .expect(metric);
+        let first = row
+            .split_once(" mean ")
+            .unwrap()
+            .1
+            .split_whitespace()
+            .next();
+        assert!(
+            first.unwrap().contains(|c: char| ('1'..='9').contains(&c)),
+            "{row}"
+        );
     }
 }
 
@@ -210,7 +229,7 @@ fn a_failed_check_is_recorded_and_sets_the_status() {
     fs::write(desk.path("wrong.trace"), wrong).unwrap();
     let (table, _) = desk.run(1, "bench . --out out");
     assert!(
-        table.contains("verified")
+        table.contains("Wrong or disputed results: 1 of 2")
             && table.contains("wrong on dfs: line 2: and: expected size 5, got 4")
     );
     assert!(

@@ -61,9 +61,7 @@ fn a_report_has_every_chart_and_keeps_names_as_text() {
             .contains(r"| =&lt;img src=x onerror=alert(1)&gt;&amp;\_\$ |")
     );
     let latex = desk.read("out/figures/tables.tex");
-    assert!(
-        latex.contains(r"\textgreater{}\&\_\$ & dfs & verified") && latex.contains(r"\toprule")
-    );
+    assert!(latex.contains(r"\&\_\$") && !latex.contains("<img") && latex.contains(r"\toprule"));
 }
 
 #[test]
@@ -79,7 +77,11 @@ fn a_chart_comes_with_its_data_or_says_what_is_missing() {
         ),
         (
             "heat out --metric deaths -o b.svg",
-            "no run that counts has deaths",
+            "dfs does not report deaths",
+        ),
+        (
+            "cactus out --trace queens --backend dfs --backend dfs:nodes=100 -o b.svg",
+            "dfs:nodes=100 has no run that counts, and so no replay_seconds",
         ),
         (
             "sweep out --option gc -o b.svg",
@@ -98,8 +100,8 @@ fn a_chart_comes_with_its_data_or_says_what_is_missing() {
 #[ignore = "needs Chromium"]
 fn a_browser_sorts_the_tables_and_runs_nothing_else() {
     const PROBE: &str = r#"<script>
-        const table = [...document.querySelectorAll("table")].find((t) => t.tHead.textContent.includes("sub_operations"));
-        const heading = [...table.querySelectorAll("th")].find((th) => th.textContent === "sub_operations");
+        const table = [...document.querySelectorAll("table")].find((t) => t.tHead.textContent.startsWith("sub-operations"));
+        const heading = table.querySelectorAll("th")[1];
         const column = () => [...table.tBodies[0].rows].map((row) => row.cells[heading.cellIndex].textContent).join(" ");
         const orders = [0, 1].map(() => (heading.querySelector("button").click(), column()));
         const shown = [...document.querySelectorAll("svg")].filter((svg) => svg.getBoundingClientRect().height > 100);
@@ -130,12 +132,9 @@ fn a_browser_sorts_the_tables_and_runs_nothing_else() {
         .split_once("</title>")
         .unwrap()
         .0;
-    let work = title.split(' ').nth(3).unwrap();
+    let work = title.split([' ', '|']).nth(1).unwrap();
     assert!(work.contains(','), "{title}");
-    assert_eq!(
-        title,
-        format!("1 1 1 {work} {work} -|{work} {work} 1 1 1 -|9|0|0")
-    );
+    assert_eq!(title, format!("1 {work}|{work} 1|9|0|0"));
 }
 
 #[test]
@@ -163,7 +162,7 @@ fn compare_says_that_a_cache_is_too_small_and_where() {
 }
 
 #[test]
-fn every_study_reaches_a_verdict_and_draws_it() {
+fn every_study_draws_its_figures_and_cannot_tell_from_so_few_traces() {
     let desk = Desk::new();
     desk.run(0, "generate multiplier 5 -o circuit.bdt");
     desk.run(0, "generate network 3 -o model.bdt");
@@ -178,13 +177,15 @@ fn every_study_reaches_a_verdict_and_draws_it() {
             _ => "circuit.bdt model.bdt",
         };
         let finding = desk.json(0, &format!("study {name} {inputs} --repeat 1 --out {name}"));
-        assert_ne!(finding["verdict"], "open", "{finding}");
+        assert_eq!(finding["verdict"], "open", "{finding}");
+        let mut cells = finding["table"].as_array().unwrap().iter();
+        assert!(cells.any(|cell| cell["status"] == "ok"), "{finding}");
         assert!(
             desk.read(&format!("{name}/report.html")).contains("<svg"),
             "{name}"
         );
     }
-    // A finding is its runs' figures, and one kind of trace is not enough to contrast two.
+    // A finding is its runs' figures.
     let work = |options: &str| {
         let result = desk.json(
             0,
@@ -195,10 +196,58 @@ fn every_study_reaches_a_verdict_and_draws_it() {
     let finding = desk.json(0, "study sharing model.bdt --out one");
     let ratio = finding["table"][1]["figure"]["value"].as_f64().unwrap();
     assert!((ratio - work(",flush=on") / work("")).abs() < 1e-9 && ratio > 1.0);
-    assert_eq!(finding["verdict"], "open");
     assert!(
         desk.run(2, "study schedules model.bdt")
             .1
             .contains("takes netlists")
     );
+}
+
+#[test]
+fn a_backend_has_its_given_name_everywhere_and_else_a_short_label() {
+    let desk = Desk::new();
+    assert_eq!(
+        desk.json(0, "replay small.trace --backend oxidd:name=Peer")["backend"],
+        "Peer"
+    );
+    let line = "bench small.trace --backend bfs:name=Ours --backend dfs:gc=off,cache=64 --repeat 1 --out out";
+    let (table, _) = desk.run(0, line);
+    let headings = Vec::from_iter(table.lines().next().unwrap().split_whitespace().skip(3));
+    assert_eq!(headings, ["Ours", "dfs"]);
+    assert!(
+        table.contains("Ours is bfs; dfs is dfs:cache=64,gc=off."),
+        "{table}"
+    );
+    let means = &desk.json(0, line)["means"];
+    assert_eq!(
+        [&means[0]["backend"], &means[1]["backend"]],
+        ["Ours", "dfs:cache=64,gc=off"]
+    );
+    for other in ["dfs", "dfs:cache=64,gc=off"] {
+        desk.run(
+            0,
+            &format!("chart bars out --backend {other} --backend Ours -o b.svg"),
+        );
+        assert!(desk.read("b.svg").contains("relative to dfs\n"));
+        for format in ["table", "json"] {
+            desk.run(
+                0,
+                &format!(
+                    "compare out --base Ours --new {other} --metric operations --format {format}"
+                ),
+            );
+        }
+    }
+}
+
+#[test]
+fn a_replay_that_meets_a_limit_says_why() {
+    let desk = Desk::new();
+    desk.run(0, "generate queens 7 -o q.bdt");
+    let (text, _) = desk.run(3, "replay q.bdt --backend dfs:gc=off,nodes=5000");
+    assert!(
+        text.contains("met its limit on nodes") && text.contains("never collected"),
+        "{text}"
+    );
+    desk.run(0, "replay q.bdt --backend dfs:gc=30%,nodes=5000");
 }

@@ -6,6 +6,7 @@ mod desk;
 mod explain;
 mod gate;
 mod inputs;
+mod manual;
 mod metrics;
 mod peers;
 mod replay;

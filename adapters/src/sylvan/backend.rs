@@ -222,8 +222,8 @@ impl Backend for Sylvan {
     fn size(&mut self, f: &Bdd, convention: Convention) -> Result<u64> {
         let edge = self.raw(f);
         match convention {
-            // SAFETY: the node is held, and no operation is running to see the marks.
             Convention::Complement => {
+                // SAFETY: the node is held, and no operation is running to see the marks.
                 Ok(unsafe { (self.api.mtbdd_nodecount_more)(&edge, 1) } as u64)
             }
             Convention::Plain => fallback::size(self, f, convention),

@@ -34,6 +34,10 @@ impl Open for Complete {
                 "off (default) frees nothing; on collects between operations",
             ),
             OptionDoc::new(
+                "cache",
+                "the most entries of a computed table, from 2^10; by default they grow with the nodes",
+            ),
+            OptionDoc::new(
                 "completed",
                 "a function that begins below this many variables has no nodes for them; default 1024",
             ),
@@ -45,13 +49,16 @@ impl Open for Complete {
         let node_limit = config.number("nodes", 1..=u64::from(u32::MAX))?;
         let collects = config.choice("gc", &[("on", true), ("off", false)])?;
         // An entry of both computed tables takes 28 bytes, so this is under an eighth of the budget.
-        let least_entries = (config.memory / 256).min(1 << 20);
+        let affordable = config.memory / 256;
+        let fixed = config.number("cache", 1 << 10..=affordable.max(1 << 10))?;
+        let least_entries = fixed.unwrap_or(1 << 20).min(affordable);
         Ok(Self {
             owner: Owner::default(),
             store: Store::new(config.memory - 28 * least_entries, node_limit),
             nands: ComputedTable::new(),
             others: ComputedTable::new(),
             least_entries: least_entries as usize,
+            cache_grows: fixed.is_none(),
             handles: FxHashMap::default(),
             completed: config
                 .number("completed", 1..=u32::MAX.into())?
@@ -307,8 +314,12 @@ impl Backend for Complete {
         let nodes = self
             .node_limit
             .map(|limit| ("nodes".to_owned(), limit.to_string()));
+        let entries = self.least_entries.max(1 << 10).ilog2();
+        let cache =
+            (!self.cache_grows).then(|| ("cache".to_owned(), (1u64 << entries).to_string()));
         nodes
             .into_iter()
+            .chain(cache)
             .chain([
                 ("gc".to_owned(), gc.to_owned()),
                 ("completed".to_owned(), self.completed.to_string()),

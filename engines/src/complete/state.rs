@@ -21,6 +21,8 @@ pub struct Complete {
     pub(super) others: ComputedTable<3>,
     /// The entries that a computed table may have however few the nodes are.
     pub(super) least_entries: usize,
+    /// Whether it may have more as the nodes grow.
+    pub(super) cache_grows: bool,
     /// How many handles each root has.
     pub(super) handles: FxHashMap<Id, u64>,
     /// Paths are completed up to the first variable, as in the paper, for functions that begin
@@ -41,6 +43,7 @@ pub(super) struct Collector {
 
 impl Complete {
     pub(super) fn most_entries(&self) -> usize {
-        self.least_entries.max(self.store.held() as usize / 2)
+        let by_nodes = usize::from(self.cache_grows) * self.store.held() as usize / 2;
+        self.least_entries.max(by_nodes)
     }
 }

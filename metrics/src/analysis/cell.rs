@@ -76,6 +76,15 @@ impl<'a> Cell<'a> {
         self.backend.definition(metric)
     }
 
+    pub(crate) fn package(&self) -> &str {
+        self.backend.spec.split(':').next().unwrap_or_default()
+    }
+
+    /// Whether both have the same initial order.
+    pub(crate) fn starts_like(&self, other: &Self) -> bool {
+        self.backend.perturb == other.backend.perturb
+    }
+
     pub(crate) fn counts_like(&self, other: &Self, metric: Metric) -> bool {
         self.definition(metric) == other.definition(metric)
     }

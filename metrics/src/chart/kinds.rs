@@ -100,11 +100,8 @@ impl Chart {
                 None => "this chart needs two backends".into(),
             },
         )?;
-        let mut cells = view.cells.iter().flatten();
-        require(
-            cells.any(|cell| cell.datum(view.metric).is_ok()),
-            format!("no run that counts has {}", view.metric),
-        )?;
+        let needs_baseline = matches!(kind, Kind::Bars | Kind::Scatter);
+        let lacking = view.require_figures(shows_metric, needs_baseline)?;
         let (mut caption, body) = match kind {
             Kind::Bars => bars(&view),
             Kind::Scatter => scatter(&view),
@@ -116,6 +113,7 @@ impl Chart {
             Kind::Heat => heat(&view),
         }?;
         body.check_size()?;
+        caption.extend(lacking.map(|note| format!(" Note that {note}.")));
         caption.extend(unlike.map(|note| format!(" {note} Only the first are shown.")));
         Ok(Self::new(kind.name(), caption, body))
     }
@@ -256,8 +254,18 @@ fn heat(view: &View<'_>) -> Made {
     Ok((caption, Body::Heat(over_best(view))))
 }
 
+/// The backends that differ only in the swept option, by its value.
+struct Family {
+    name: String,
+    rest: Spec,
+    members: BTreeMap<String, usize>,
+}
+
 fn sweep(view: &View<'_>, option: Option<&str>) -> Made {
-    let specs: Vec<Option<Spec>> = view.specs.iter().map(|spec| spec.parse().ok()).collect();
+    let mut specs: Vec<Option<Spec>> = view.specs.iter().map(|spec| spec.parse().ok()).collect();
+    for spec in specs.iter_mut().flatten() {
+        spec.options.remove(Spec::LABEL);
+    }
     let mut values = BTreeMap::<&str, BTreeSet<&str>>::new();
     for (key, value) in specs.iter().flatten().flat_map(|spec| &spec.options) {
         values.entry(key).or_default().insert(value);
@@ -268,8 +276,7 @@ fn sweep(view: &View<'_>, option: Option<&str>) -> Made {
         let which = option.map_or("an option".into(), |key| format!("the option {key:?}"));
         ChartError::Unsuited(format!("no two backends have different values of {which}"))
     })?;
-    // A family is the backends that differ only in the swept option.
-    let (mut columns, mut families) = (Vec::new(), Vec::<(String, BTreeMap<String, usize>)>::new());
+    let (mut columns, mut families) = (Vec::new(), Vec::<Family>::new());
     for (backend, spec) in specs.iter().enumerate() {
         let Some(mut rest) = spec.clone() else {
             continue;
@@ -280,13 +287,22 @@ fn sweep(view: &View<'_>, option: Option<&str>) -> Made {
         if !columns.contains(&value) {
             columns.push(value.clone());
         }
-        let name = rest.to_string();
-        let has_room = |(other, members): &&mut (String, BTreeMap<_, _>)| {
-            *other == name && !members.contains_key(&value)
-        };
+        let has_room =
+            |family: &&mut Family| family.rest == rest && !family.members.contains_key(&value);
         match families.iter_mut().find(has_room) {
-            Some((_, members)) => _ = members.insert(value, backend),
-            None => families.push((name, BTreeMap::from([(value, backend)]))),
+            Some(family) => _ = family.members.insert(value, backend),
+            None => {
+                let label = view.backends[backend].parse().ok();
+                let label = label.filter(|label: &Spec| label.options.contains_key(key));
+                let mut name = label.unwrap_or_else(|| rest.clone());
+                name.options.remove(key);
+                let (name, members) = (name.to_string(), BTreeMap::from([(value, backend)]));
+                families.push(Family {
+                    name,
+                    rest,
+                    members,
+                });
+            }
         }
     }
     let row_name = |trace: &String, family: &String| match families.len() {
@@ -294,10 +310,10 @@ fn sweep(view: &View<'_>, option: Option<&str>) -> Made {
         _ => format!("{trace}, {family}"),
     };
     let rows = view.traces.iter();
-    let rows = rows.flat_map(|trace| families.iter().map(|(family, _)| row_name(trace, family)));
+    let rows = rows.flat_map(|trace| families.iter().map(|family| row_name(trace, &family.name)));
     let all = view.grid(Scale::Fitting);
     let cell = |row: usize, column: usize| {
-        let backend = families[row % families.len()].1.get(&columns[column]);
+        let backend = families[row % families.len()].members.get(&columns[column]);
         all.cells[row / families.len()][*backend.ok_or("not run")?]
     };
     let grid = Grid::new(

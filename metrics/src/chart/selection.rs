@@ -1,10 +1,11 @@
 //! Which part of some results a chart shows, and its figures.
 
 use super::ChartError;
+use super::error::require;
 use crate::Metric;
 use crate::analysis::grid::{Axis, Grid, Scale, UNKNOWN};
 use crate::definitions;
-use crate::results::Results;
+use crate::results::{Labels, Results};
 use crate::summary::{Cell, Standing};
 
 /// The words for a figure that is missing although no run failed.
@@ -18,7 +19,7 @@ pub struct Selection {
     pub metric: Metric,
     /// The traces by name, in order, or none for all.
     pub traces: Vec<String>,
-    /// The backends by name, the baseline first, or none for all.
+    /// The backends by name or label, the baseline first, or none for all.
     pub backends: Vec<String>,
     /// The option that a sweep varies, or `None` for the one with the most values.
     pub option: Option<String>,
@@ -67,9 +68,13 @@ impl<'a> View<'a> {
     pub fn new(results: &'a Results, selection: &Selection) -> Result<Self, ChartError> {
         let plan = results.plan();
         let trace_names: Vec<_> = plan.traces.iter().map(|t| t.name.as_str()).collect();
-        let backend_names: Vec<_> = plan.backends.iter().map(|b| b.name.as_str()).collect();
+        let labels = Labels::of([plan]);
+        let label = |name: &String| labels.label(name);
+        let backend_names = Vec::from_iter(plan.backends.iter().map(|b| label(&b.name)));
+        let backend_names = Vec::from_iter(backend_names.iter().map(String::as_str));
+        let wanted = Vec::from_iter(selection.backends.iter().map(label));
         let traces = positions("trace", &selection.traces, &trace_names)?;
-        let backends = positions("backend", &selection.backends, &backend_names)?;
+        let backends = positions("backend", &wanted, &backend_names)?;
         let row = |&trace: &usize| {
             let all = Cell::row(results, trace);
             backends.iter().map(|&at| all[at].clone()).collect()
@@ -116,6 +121,45 @@ impl<'a> View<'a> {
         keep(&mut self.specs, &keeps);
         self.cells.iter_mut().for_each(|row| keep(row, &keeps));
         Some(note)
+    }
+
+    /// Says which backends have no figure of the metric. That is an error if it leaves nothing to
+    /// show, or for a chart that `compares`, nothing to compare.
+    pub fn require_figures(
+        &self,
+        compares: bool,
+        needs_baseline: bool,
+    ) -> Result<Option<String>, ChartError> {
+        let metric = self.metric;
+        let column = |at: usize| self.cells.iter().map(move |row| &row[at]);
+        let has = |at: &usize| column(*at).any(|cell| cell.datum(metric).is_ok());
+        let (givers, others): (Vec<_>, Vec<_>) = (0..self.backends.len()).partition(has);
+        let lack = |&at: &usize| match column(at).any(|cell| cell.standing.counts()) {
+            true => format!("{} does not report {metric}", self.backends[at]),
+            false => format!(
+                "{} has no run that counts, and so no {metric}",
+                self.backends[at]
+            ),
+        };
+        let note = Vec::from_iter(others.iter().map(lack)).join("; ");
+        let least = if compares {
+            self.backends.len().min(2)
+        } else {
+            1
+        };
+        let has_enough = givers.len() >= least && (!needs_baseline || has(&0));
+        require(has_enough, format!("there is nothing to compare: {note}"))?;
+        let is_shared = |row: &Vec<Cell<'_>>| {
+            row[0].datum(metric).is_ok() && row[1..].iter().any(|cell| cell.datum(metric).is_ok())
+        };
+        require(
+            !needs_baseline || self.cells.iter().any(is_shared),
+            format!(
+                "there is nothing to compare: {} has no {metric} on a trace on which another backend has it",
+                self.backends[0]
+            ),
+        )?;
+        Ok((!note.is_empty()).then_some(note))
     }
 
     /// The metric on each trace and backend.

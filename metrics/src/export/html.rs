@@ -54,23 +54,26 @@ fn write_table(table: &Table, out: &mut dyn Write) -> io::Result<()> {
             xml(heading)
         )?;
     }
-    writeln!(out, "</tr></thead>\n<tbody>")?;
-    for row in &table.rows {
-        write!(out, "<tr>")?;
-        for (cell, &(_, is_figure)) in row.iter().zip(&table.columns) {
-            let size = magnitude(cell).filter(|_| is_figure);
-            let size = size.map(|size| format!(" data-size=\"{size:e}\""));
-            write!(
-                out,
-                "<td{}{}>{}</td>",
-                class(is_figure),
-                size.unwrap_or_default(),
-                xml(cell)
-            )?;
+    writeln!(out, "</tr></thead>")?;
+    let parts = [("tbody", &table.rows), ("tfoot", &table.footer)];
+    for (part, rows) in parts.into_iter().filter(|part| !part.1.is_empty()) {
+        writeln!(out, "<{part}>")?;
+        for row in rows {
+            write!(out, "<tr>")?;
+            for (cell, &(_, is_figure)) in row.iter().zip(&table.columns) {
+                let size = magnitude(&cell.text).filter(|_| is_figure);
+                let size = size.map_or(String::new(), |size| format!(" data-size=\"{size:e}\""));
+                let text = match cell.is_best {
+                    true => format!("<b>{}</b>", xml(&cell.text)),
+                    false => xml(&cell.text),
+                };
+                write!(out, "<td{}{size}>{text}</td>", class(is_figure))?;
+            }
+            writeln!(out, "</tr>")?;
         }
-        writeln!(out, "</tr>")?;
+        writeln!(out, "</{part}>")?;
     }
-    writeln!(out, "</tbody>\n</table></div>")
+    writeln!(out, "</table></div>")
 }
 
 fn write_chart(chart: &Chart, out: &mut dyn Write) -> io::Result<()> {

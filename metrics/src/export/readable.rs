@@ -1,4 +1,4 @@
-//! What a person reads of a run, a summary and a comparison.
+//! What a person reads of a run and of a comparison.
 
 use std::collections::BTreeMap;
 
@@ -7,12 +7,10 @@ use bddtrace_results::Environment;
 
 use super::{Page, Table};
 use crate::compare::{Comparison, Finding, Verdict};
-use crate::definitions;
-use crate::diagnosis::Diagnosis;
+use crate::diagnosis::{Cause, Diagnosis, Unfinished};
 use crate::numbers::{UNKNOWN, figure, grouped, ratio};
 use crate::profile::{Cost, Total};
 use crate::statistics::Spread;
-use crate::summary::{Row, Summary};
 use crate::{Metric, RunResult};
 
 fn median(metric: Metric, spread: Option<Spread>) -> String {
@@ -106,11 +104,14 @@ pub fn run_page(run: &RunResult) -> Page {
         cost_table(&mut page, "phase", totals(&profile.phases));
         cost_table(&mut page, "costliest operation", single.collect());
     }
+    if let Some(stop) = Unfinished::of(&run.trace, (&run.backend, run), None) {
+        page.unfinished(&stop);
+    }
     page
 }
 
 /// Adds a row for each trace that states its fidelity, if any does.
-fn fidelity_table(page: &mut Page, fidelities: &BTreeMap<String, Fidelity>) {
+pub(super) fn fidelity_table(page: &mut Page, fidelities: &BTreeMap<String, Fidelity>) {
     let mut table = (Table::default().text(["trace", "faithful"]))
         .figures(["client's time replayed", "operations that rebuild"]);
     for (trace, fidelity) in fidelities {
@@ -151,97 +152,6 @@ fn cost_table(page: &mut Page, heading: &str, rows: Vec<(String, Cost)>) {
     if !rows.is_empty() {
         page.table(table);
     }
-}
-
-/// A summary, with the medians of `columns` beside the time.
-pub fn summary_page(summary: &Summary, columns: &[Metric]) -> Page {
-    let versus = format!("time / {}", summary.baseline);
-    let has_ratios = summary.means.len() > 1;
-    let columns: Vec<_> = columns
-        .iter()
-        .copied()
-        .filter(|&metric| metric != Metric::TIME)
-        .collect();
-    let mut table = Table::default()
-        .text(["trace", "backend", "status"])
-        .figures(["time", "spread"])
-        .figures(has_ratios.then_some(&versus))
-        .figures(&columns);
-    for row in &summary.rows {
-        let time = row.spread(Metric::TIME);
-        let spread =
-            time.and_then(|time| Some(format!("±{:.1}%", 100.0 * time.deviation? / time.median)));
-        let mut cells = vec![
-            row.trace.clone(),
-            row.backend.clone(),
-            row.status.name().to_owned(),
-            median(Metric::TIME, time),
-            spread.unwrap_or(UNKNOWN.into()),
-        ];
-        let is_baseline = row.backend == summary.baseline && row.status.counts();
-        cells.extend(has_ratios.then(|| {
-            if is_baseline {
-                "1".into()
-            } else {
-                ratio(row.time_ratio)
-            }
-        }));
-        cells.extend(
-            columns
-                .iter()
-                .map(|&metric| median(metric, row.spread(metric))),
-        );
-        table.row(cells);
-    }
-    let mut page = Page::default();
-    if let Some(label) = &summary.label {
-        page.paragraph(format!("Label: {label}"));
-    }
-    page.table(table);
-    if has_ratios {
-        let mut means = Table::default().text(["geometric mean"]).figures([
-            "traces finished".to_owned(),
-            versus,
-            format!("memory / {}", summary.baseline),
-        ]);
-        for (at, mean) in summary.means.iter().enumerate() {
-            let [time, memory] = [mean.time_ratio, mean.memory_ratio].map(|estimate| match at {
-                0 if !summary.common_traces.is_empty() => "1".into(),
-                _ => ratio(estimate),
-            });
-            means.row([
-                mean.backend.clone(),
-                mean.finished.to_string(),
-                time,
-                memory,
-            ]);
-        }
-        page.table(means);
-    }
-    fidelity_table(&mut page, &summary.fidelity);
-    let legend =
-        "Figures are medians, spread is the median absolute deviation, and intervals are 95%.";
-    let trouble = |row: &Row| {
-        Some(format!(
-            "{} on {}: {}",
-            row.trace,
-            row.backend,
-            row.reason.as_ref()?
-        ))
-    };
-    let unlike = columns.iter().filter_map(|metric| {
-        let ways = summary
-            .means
-            .iter()
-            .filter_map(|mean| Some((&*mean.backend, mean.definitions.get(metric)?)));
-        let ways = Vec::from_iter(ways);
-        (!ways.is_empty()).then(|| definitions::differing(*metric, ways))
-    });
-    let notes = std::iter::once(legend.to_owned())
-        .chain(unlike)
-        .chain(summary.notes.iter().cloned());
-    page.list(notes.chain(summary.rows.iter().filter_map(trouble)));
-    page
 }
 
 /// A comparison, verdict first and weightiest findings first. Unchanged ones appear with `all`.
@@ -297,17 +207,26 @@ pub fn comparison_page(comparison: &Comparison, all: bool) -> Page {
         .diagnoses
         .iter()
         .for_each(|diagnosis| page.diagnosis(diagnosis));
+    (comparison.unfinished.iter()).for_each(|run| page.unfinished(run));
     page
 }
 
 impl Page {
     pub(crate) fn diagnosis(&mut self, diagnosis: &Diagnosis) {
-        let causes = diagnosis.causes.iter().map(|cause| match cause.share {
+        self.explain(&diagnosis.summary, &diagnosis.causes, &diagnosis.remarks);
+    }
+
+    pub(crate) fn unfinished(&mut self, run: &Unfinished) {
+        self.explain(&run.summary, &run.causes, &run.remarks);
+    }
+
+    fn explain(&mut self, summary: &str, causes: &[Cause], remarks: &[String]) {
+        let causes = causes.iter().map(|cause| match cause.share {
             Some(share) => format!("{:.0}%: {}.", 100.0 * share, cause.text),
             None => format!("{}.", cause.text),
         });
-        self.paragraph(&diagnosis.summary);
-        self.list(causes.chain(diagnosis.remarks.iter().cloned()));
+        self.paragraph(summary);
+        self.list(causes.chain(remarks.iter().cloned()));
     }
 }
 

@@ -1,14 +1,14 @@
 //! The report of a benchmark: one HTML page that works offline.
 
 mod provenance;
-mod verdict;
 
 use std::collections::BTreeSet;
 use std::io::{self, Write};
 
 use crate::Metric;
 use crate::chart::{Chart, Kind, Selection};
-use crate::diagnosis::Diagnosis;
+use crate::diagnosis::{Diagnosis, Unfinished};
+use crate::export::summary::{by_trace, notes, overview};
 use crate::export::{Page, Table, summary_page};
 use crate::results::Results;
 use crate::study::Conclusion;
@@ -29,7 +29,9 @@ pub struct Report {
 impl Report {
     /// The report of some results. If they are a study's, it begins with the conclusion.
     pub fn of(results: &Results) -> Self {
+        let results = &results.labelled();
         let (plan, summary) = (results.plan(), Summary::of(results));
+        let metrics = plan.overview_metrics();
         let mut page = Page::default();
         let conclusion = Conclusion::of(results);
         let mut charts = Vec::new();
@@ -40,19 +42,32 @@ impl Report {
                 conclusion.page()
             }
             None => {
-                page.paragraph(verdict::of(results, &summary));
-                page.list(&summary.notes);
+                page.paragraph(&summary.finding);
+                for table in overview(&summary, &metrics) {
+                    page.table(table);
+                }
+                page.list(notes(&summary, &metrics));
                 charts.extend(standard_charts(results));
-                summary_page(&summary, &[Metric::MEMORY])
+                summary_page(&summary, &[Metric::TIME, Metric::MEMORY])
             }
         };
-        page.section("Failures", |page| page.table(failures(&summary)));
+        page.section("Failures", |page| {
+            page.table(failures(&summary));
+            explain_limits(results, page);
+        });
         page.section("Charts", |page| {
             charts.iter().for_each(|chart| page.chart(chart.clone()))
         });
         page.section("Results", |page| {
             page.paragraph("Click a heading to sort by its column.");
-            page.append(summary_page(&summary, &plan.usual_metrics()));
+            let is_known =
+                |&&metric: &&Metric| summary.rows.iter().any(|row| row.spread(metric).is_some());
+            for &metric in metrics.iter().filter(is_known) {
+                page.table(by_trace(&summary, metric));
+            }
+            if conclusion.is_some() {
+                page.list(notes(&summary, &metrics));
+            }
         });
         page.section("Where the differences come from", |page| {
             diagnose(results, page)
@@ -113,6 +128,23 @@ fn failures(summary: &Summary) -> Table {
         table.row([&row.trace, &row.backend, row.status.name(), cause]);
     }
     table
+}
+
+/// Each run that met a limit, beside the fastest backend that finished its trace.
+fn explain_limits(results: &Results, page: &mut Page) {
+    let (plan, mut explained) = (results.plan(), Vec::new());
+    for (at, trace) in plan.traces.iter().enumerate() {
+        let cells = Cell::row(results, at);
+        let sides = || plan.backends.iter().map(|b| b.name.as_str()).zip(&cells);
+        let time =
+            |side: &(&str, &Cell<'_>)| side.1.datum(Metric::TIME).map_or(f64::MAX, |e| e.value);
+        let fastest = sides().min_by(|a, b| time(a).total_cmp(&time(b)));
+        explained.extend(sides().filter_map(|side| Unfinished::among(&trace.name, side, fastest)));
+    }
+    (explained.iter().take(MOST_DIAGNOSES)).for_each(|run| page.unfinished(run));
+    if let Some(more @ 1..) = explained.len().checked_sub(MOST_DIAGNOSES) {
+        page.paragraph(format!("`bddtrace compare` explains the other {more}."));
+    }
 }
 
 /// Each backend against the baseline, the largest differences first.

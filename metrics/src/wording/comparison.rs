@@ -7,6 +7,7 @@ use serde::Serialize;
 
 use super::diagnosis::Diagnosis;
 use super::fidelity;
+use super::unfinished::Unfinished;
 use crate::SCHEMA;
 use crate::analysis::compare::{Caveat, CompareError, Finding, Gate, Reason, Side, Verdict, judge};
 
@@ -24,6 +25,9 @@ pub struct Comparison {
     pub warnings: Vec<String>,
     /// Where each clear difference in time or memory comes from.
     pub diagnoses: Vec<Diagnosis>,
+    /// Why each run that met a limit did so.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub unfinished: Vec<Unfinished>,
     /// The fidelity of each trace that states one.
     pub fidelity: BTreeMap<String, Fidelity>,
 }
@@ -36,18 +40,23 @@ pub fn compare(base: Side<'_>, new: Side<'_>, gate: &Gate) -> Result<Comparison,
     for finding in &mut judgement.findings {
         finding.reason = finding.why.as_ref().map(reason);
     }
-    let diagnoses = judgement.matches.iter().flat_map(|pair| {
+    let (mut diagnoses, mut unfinished) = (Vec::new(), Vec::new());
+    for pair in &judgement.matches {
         let names = match &pair.backends {
             [old, now] if old == now => [format!("the old {old}"), format!("the new {now}")],
             names => names.clone(),
         };
         let sides = [0, 1].map(|side| (names[side].as_str(), &pair.cells[side]));
-        Diagnosis::of(&pair.trace, sides, judgement.interleaved)
-    });
+        diagnoses.extend(Diagnosis::of(&pair.trace, sides, judgement.interleaved));
+        let explain =
+            |side: usize| Unfinished::among(&pair.trace, sides[side], Some(sides[1 - side]));
+        unfinished.extend((0..2).filter_map(explain));
+    }
     Ok(Comparison {
         schema: SCHEMA,
         verdict: judgement.verdict,
-        diagnoses: diagnoses.collect(),
+        diagnoses,
+        unfinished,
         warnings: (judgement.caveats.iter().map(warning))
             .chain(fidelity::warnings(&fidelity))
             .collect(),

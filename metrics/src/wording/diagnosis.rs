@@ -180,7 +180,15 @@ fn reason(pair: Pair<'_>, why: &Reason) -> String {
                  work, since {why}"
             )
         }
+        Reason::Serial {
+            seconds,
+            threads: counts,
+        } => {
+            let times = seconds.map(time).join(" against ");
+            format!("outside timed pauses, {times}; {}", threads(*counts))
+        }
         Reason::Work {
+            unit,
             counts,
             is_same_cost,
             why,
@@ -195,11 +203,13 @@ fn reason(pair: Pair<'_>, why: &Reason) -> String {
                 counts.map(rounded).join(" against "),
             );
             format!(
-                "{times} times the sub-operations{each}, {counts}; {}",
+                "{times} times the {}{each}, {counts}; {}",
+                in_words((*unit).into()),
                 more_work(pair, why)
             )
         }
         Reason::Cost {
+            unit,
             seconds,
             is_same_work,
             why,
@@ -213,7 +223,12 @@ fn reason(pair: Pair<'_>, why: &Reason) -> String {
                 .map(|cost| format!("{} ns", rounded(1e9 * cost)))
                 .join(" against ");
             let (times, why) = (rounded(seconds[0] / seconds[1]), dearer(pair, why));
-            format!("{which} sub-operation takes {times} times as long, {costs}; {why}")
+            let unit = match unit {
+                Counter::SubOperations => "sub-operation",
+                Counter::CacheLookups => "cache lookup",
+                _ => "new node",
+            };
+            format!("{which} {unit} takes {times} times as long, {costs}; {why}")
         }
         Reason::Held(counter) => {
             let why = counter.map(|counter| match counter {
@@ -336,6 +351,7 @@ fn places(placement: &Placement<'_>) -> Vec<String> {
             is_checked,
             extra,
             operators,
+            phases,
             operations,
         } => {
             let source = if *is_checked {
@@ -347,11 +363,17 @@ fn places(placement: &Placement<'_>) -> Vec<String> {
                 let (extra, list) = (time(*extra), list(operators));
                 format!("In the {source}, the extra {extra} is mostly in {list}.")
             });
+            let by_phase =
+                (!phases.is_empty()).then(|| format!("By phase, it is in {}.", list(phases)));
             let singly = match operations.is_empty() {
                 true => "No single operation stands out.".into(),
                 false => format!("The operations that differ most: {}.", list(operations)),
             };
-            by_operator.into_iter().chain([singly]).collect()
+            by_operator
+                .into_iter()
+                .chain(by_phase)
+                .chain([singly])
+                .collect()
         }
     }
 }

@@ -3,5 +3,7 @@
 pub mod comparison;
 pub mod diagnosis;
 pub mod fidelity;
+mod finding;
 pub mod study;
 pub mod summary;
+pub mod unfinished;

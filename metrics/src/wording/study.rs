@@ -5,7 +5,7 @@ use serde_json::json;
 
 use crate::SCHEMA;
 use crate::analysis::grid::Grid;
-use crate::analysis::study::{Figures, Plot, Remark, Shape, Study, Verdict};
+use crate::analysis::study::{FEWEST_TRACES, Figures, Plot, Remark, Shape, Study, Verdict};
 use crate::chart::{Body, Chart};
 use crate::definitions;
 use crate::numbers::rounded;
@@ -74,7 +74,7 @@ impl Verdict {
             Self::Holds => "The claim holds on these traces.",
             Self::Partly => "The claim holds in part on these traces.",
             Self::Fails => "The claim does not hold on these traces.",
-            Self::Open => "These runs cannot decide the claim.",
+            Self::Open => "These runs cannot tell whether the claim holds.",
         }
     }
 }
@@ -123,7 +123,7 @@ fn remark(remark: &Remark) -> String {
         }
         Remark::Hypothesis(number, holds, subject, figures) => {
             let word = match holds {
-                None => "is open",
+                None => "cannot be told",
                 Some(true) => "holds",
                 Some(false) => "does not hold",
             };
@@ -141,6 +141,15 @@ fn remark(remark: &Remark) -> String {
         Remark::NeverFailed(backend, traces) => format!(
             "{backend} did not fail with any budget on {traces} of the traces. A run may take 32 MiB \
              beyond its budget, so judge it there by its peak memory."
+        ),
+        Remark::Sizes {
+            all,
+            large,
+            least_work,
+        } => format!(
+            "The verdict rests on the traces of at least {} sub-operations, {large} of {all}. It needs \
+             {FEWEST_TRACES} of each kind that the claim is about.",
+            rounded(*least_work)
         ),
         Remark::Gaps {
             all,

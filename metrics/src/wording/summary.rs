@@ -2,14 +2,14 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use bddtrace_ddi::Fidelity;
+use bddtrace_ddi::{Fidelity, Spec};
 use serde::Serialize;
 
-use super::fidelity;
+use super::{fidelity, finding};
 use crate::SCHEMA;
 use crate::analysis::caveats::{Caveat, Shortfall, caveats, shortfalls};
 use crate::analysis::summary::{Mean, Overview, Row};
-use crate::results::Results;
+use crate::results::{Plan, Results};
 
 /// What a benchmark found.
 #[derive(Clone, Debug, Serialize)]
@@ -31,6 +31,12 @@ pub struct Summary {
     pub notes: Vec<String>,
     /// The fidelity of each trace that states one.
     pub fidelity: BTreeMap<String, Fidelity>,
+    /// What the benchmark found, in a sentence or two.
+    #[serde(skip)]
+    pub finding: String,
+    /// What the names that are no spec stand for.
+    #[serde(skip)]
+    pub(crate) legend: Option<String>,
 }
 
 impl Summary {
@@ -47,6 +53,8 @@ impl Summary {
         notes.extend(results.mixtures().iter().map(ToString::to_string));
         let baseline = plan.backends.first().map(|backend| backend.name.clone());
         Self {
+            finding: finding::of(results, &overview),
+            legend: legend(plan),
             schema: SCHEMA,
             label: plan.label.clone(),
             baseline: baseline.unwrap_or_default(),
@@ -57,6 +65,18 @@ impl Summary {
             fidelity,
         }
     }
+}
+
+fn legend(plan: &Plan) -> Option<String> {
+    let mut meanings = Vec::new();
+    for backend in &plan.backends {
+        let mut spec: Spec = backend.spec.parse().ok()?;
+        spec.options.remove(Spec::LABEL);
+        if !backend.name.starts_with(&spec.to_string()) {
+            meanings.push(format!("{} is {spec}", backend.name));
+        }
+    }
+    (!meanings.is_empty()).then(|| meanings.join("; ") + ".")
 }
 
 fn sentence(caveat: Caveat) -> String {

@@ -1,9 +1,9 @@
 //! Planted causes, in runs whose time follows from their counters.
 
 use bddtrace_ddi::Counter;
-use bddtrace_metrics::diagnosis::{CauseKind, Diagnosis};
+use bddtrace_metrics::diagnosis::{CauseKind, Diagnosis, Unfinished};
 use bddtrace_metrics::summary::Cell;
-use bddtrace_metrics::{Measure, Metric};
+use bddtrace_metrics::{Measure, Metric, Status};
 
 use crate::{FakeClock, plan, simulate};
 
@@ -164,5 +164,92 @@ fn a_hit_rate_alone_is_no_difference() {
             ..BASE
         })
         .is_empty()
+    );
+}
+
+#[test]
+fn a_run_that_met_a_limit_is_explained_from_its_metrics_so_far() {
+    use Counter::{
+        CacheEntries, GcRuns, GcSeconds, NodesCreated, PeakNodes, ReorderSeconds, SubOperations,
+    };
+    let thrashing = [
+        (SubOperations, 1e9),
+        (CacheEntries, 256.0),
+        (NodesCreated, 1e4),
+        (PeakNodes, 1e4),
+    ];
+    for (status, counters, kind, words) in [
+        (
+            Status::Timeout,
+            &[(ReorderSeconds, 0.9), (PeakNodes, 9.0)][..],
+            CauseKind::Reordering,
+            "--reorder none",
+        ),
+        (
+            Status::Timeout,
+            &[(GcSeconds, 0.7)],
+            CauseKind::Collection,
+            "700.0 ms",
+        ),
+        (Status::Timeout, &thrashing, CauseKind::Cache, "256 entries"),
+        (
+            Status::Memory,
+            &[(GcRuns, 0.0), (PeakNodes, 1e7)],
+            CauseKind::Collection,
+            "never collected",
+        ),
+        (
+            Status::Memory,
+            &[(GcRuns, 5.0), (PeakNodes, 1e7)],
+            CauseKind::Nodes,
+            "where cudd needs 1,000",
+        ),
+        (Status::Timeout, &[], CauseKind::Unknown, "cannot tell"),
+    ] {
+        let results = simulate(plan(&["t"], &["dfs", "cudd"], 1), |run, sample| {
+            let result = &mut sample.result;
+            if run.backend == 1 {
+                return result.metrics.set(PeakNodes, 1000);
+            }
+            counters
+                .iter()
+                .for_each(|&(counter, value)| result.metrics.set(counter, value));
+            result.end(status, "planted");
+        });
+        let cells = Cell::row(&results, 0);
+        let sides = [("dfs", &cells[0]), ("cudd", &cells[1])];
+        let run = Unfinished::among("t", sides[0], Some(sides[1])).unwrap();
+        assert!(
+            matches!(&run.causes[..], [cause] if cause.kind == kind && cause.text.contains(words)),
+            "{run:?}"
+        );
+        assert!(Unfinished::among("t", sides[1], Some(sides[0])).is_none());
+    }
+}
+
+#[test]
+fn within_a_package_without_sub_operations_threads_and_orders_are_still_named() {
+    let cause = |is_threaded: bool| {
+        let mut plan = plan(&["t"], &["sylvan:a=1", "sylvan"], 3);
+        plan.backends[0].perturb = (!is_threaded).then(|| ("1,inf".into(), 1));
+        let results = simulate(plan, |run, sample| {
+            let (result, factor) = (&mut sample.result, [4, 1][run.backend]);
+            result.metrics = Default::default();
+            result.metrics.set(Metric::TIME, factor as f64);
+            result.metrics.set(
+                Counter::NodesCreated,
+                if is_threaded { 100 } else { 100 * factor },
+            );
+            let threads = if is_threaded { 4 / factor } else { 1 };
+            result
+                .settings
+                .insert("threads".into(), threads.to_string());
+        });
+        let cells = Cell::row(&results, 0);
+        Diagnosis::of("t", [("a", &cells[0]), ("b", &cells[1])], true)[0].causes[0].kind
+    };
+    assert_eq!(
+        [cause(true), cause(false)],
+        [CauseKind::Threads, CauseKind::Order]
     );
 }

@@ -6,6 +6,8 @@ mod folder;
 mod formats;
 mod gate;
 mod memory;
+mod tables;
+mod verdicts;
 
 use bddtrace_ddi::Counter;
 use bddtrace_metrics::results::{BackendEntry, Machine, Plan, Results, RunId, Sample, TraceEntry};

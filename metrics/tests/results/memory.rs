@@ -1,5 +1,6 @@
 //! The study of memory budgets.
 
+use bddtrace_ddi::Counter;
 use bddtrace_metrics::results::Round;
 use bddtrace_metrics::study::{Conclusion, Verdict, budgets};
 use bddtrace_metrics::{Metric, Status};
@@ -25,13 +26,18 @@ fn the_least_budget_is_the_last_with_which_a_backend_finishes() {
     let arms = ["greedy", "frugal"]
         .map(|name| budgets(name, 64 << 20, false))
         .concat();
-    let mut plan = plan(&["t"], &Vec::from_iter(arms.iter().map(|arm| &*arm.0)), 1);
+    let mut plan = plan(
+        &["t", "u", "v"],
+        &Vec::from_iter(arms.iter().map(|arm| &*arm.0)),
+        1,
+    );
     plan.study = Some("memory".into());
     for (backend, arm) in plan.backends.iter_mut().zip(&arms) {
         backend.memory_bytes = Some(arm.1);
     }
     let results = simulate(plan, |run, sample| {
         let ((name, budget), result) = (&arms[run.backend], &mut sample.result);
+        result.metrics.set(Counter::SubOperations, 1_000_000);
         let is_greedy = name.starts_with("greedy");
         result
             .metrics
@@ -57,14 +63,14 @@ fn the_least_budget_is_the_last_with_which_a_backend_finishes() {
         .unwrap()
         .iter()
         .map(|cell| cell["figure"]["value"].as_f64().unwrap());
-    let expected = [[8.0, 8.0, 64.0, 0.125, 3.0], [1.0; 5]].concat();
+    let expected = [[8.0, 8.0, 64.0, 0.125, 3.0], [1.0; 5]].concat().repeat(3);
     assert_eq!(
         Vec::from_iter(figures.map(|figure| (figure * 1e6).round() / 1e6)),
         expected
     );
     assert_eq!(
         (conclusion.verdict, conclusion.charts.len()),
-        (Verdict::Holds, 1)
+        (Verdict::Holds, 3)
     );
     let never_failed = |name| {
         conclusion

@@ -39,7 +39,7 @@ pub struct Variant {
 impl From<Spec> for Variant {
     fn from(spec: Spec) -> Self {
         Self {
-            name: spec.to_string(),
+            name: spec.label(),
             spec,
             reorder: None,
             perturb: None,
@@ -269,12 +269,15 @@ impl BackendTable {
         let perturb = self.perturb.map(|how| (how.0, self.seed.unwrap_or(1)));
         let variants = specs.into_iter().map(|spec| {
             let mut shown = spec.clone();
-            if let Some(name) = &self.name {
+            let given = self.name.as_ref().or(spec.options.get(Spec::LABEL));
+            if let Some(name) = given {
                 shown.name.clone_from(name);
-                shown.options.retain(|key, _| self.sweep.contains_key(key));
+                shown
+                    .options
+                    .retain(|key, _| self.sweep.contains_key(key) && key != Spec::LABEL);
             }
             let how = reorder
-                .filter(|_| self.name.is_none())
+                .filter(|_| given.is_none())
                 .map(|how| format!("+{how}"));
             let name = format!("{shown}{}", how.unwrap_or_default());
             Variant {

@@ -8,6 +8,9 @@ use bddtrace_results::Results;
 use crate::console;
 use crate::failure::{Exit, Outcome};
 
+/// The width of a summary that goes to a file or a pipe.
+const PIPED_COLUMNS: usize = 100;
+
 /// The formats of summaries and comparisons.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
 pub enum Format {
@@ -16,7 +19,7 @@ pub enum Format {
     Csv,
     /// For a pull-request comment.
     Markdown,
-    /// Tables for the booktabs package.
+    /// Tables for the packages booktabs and longtable.
     Latex,
     /// JUnit XML.
     Junit,
@@ -33,7 +36,8 @@ pub struct Presentation {
     /// How to print the summary.
     #[arg(long, value_enum, default_value = "table")]
     format: Format,
-    /// The metrics of table, markdown, latex, github and bencher. JSON and CSV have all.
+    /// The metrics that each get a table, or a series in github and bencher. JSON and CSV have all
+    /// [default: a table of time, and one of the means of the usual metrics].
     #[arg(long = "metric", value_name = "NAME", value_delimiter = ',')]
     metrics: Vec<Metric>,
     /// Exit with 0 even if runs failed, and leave the judging to `compare`.
@@ -43,15 +47,28 @@ pub struct Presentation {
 
 impl Presentation {
     pub fn show(&self, results: &Results) -> Outcome {
-        let summary = Summary::of(results);
+        let is_read = matches!(
+            self.format,
+            Format::Table | Format::Markdown | Format::Latex
+        );
+        let summary = match is_read {
+            true => Summary::of(&results.labelled()),
+            false => Summary::of(results),
+        };
         let metrics = match self.metrics.is_empty() {
             true => results.plan().usual_metrics(),
             false => self.metrics.clone(),
         };
+        let page = || match self.metrics.is_empty() {
+            true => export::overview_page(&summary, &results.plan().overview_metrics()),
+            false => export::summary_page(&summary, &self.metrics),
+        };
+        let mut screen = console::screen();
+        screen.columns.get_or_insert(PIPED_COLUMNS);
         console::print(|out| match self.format {
-            Format::Table => export::summary_page(&summary, &metrics).terminal(out),
-            Format::Markdown => export::summary_page(&summary, &metrics).markdown(out),
-            Format::Latex => export::summary_page(&summary, &metrics).latex(out),
+            Format::Table => page().show(screen, out),
+            Format::Markdown => page().markdown(out),
+            Format::Latex => page().latex(out),
             Format::Json => export::json(&summary, out),
             Format::Csv => export::summary_csv(&summary, out),
             Format::Junit => export::summary_junit(&summary, out),

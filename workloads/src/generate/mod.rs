@@ -14,6 +14,7 @@ mod models;
 mod philosophers;
 mod queens;
 mod random;
+mod reordered;
 
 use std::ops::RangeInclusive;
 
@@ -82,6 +83,8 @@ choice! {
         NetworkShortPath = "network-short-path",
         /// SIZE seeded random formulas of ten literals, each tested for satisfiability
         Formulas = "formulas",
+        /// An adder of SIZE bits, built with one operand above the other and then reordered to interleave them
+        ReorderedAdder = "reordered-adder",
     }
 }
 
@@ -118,7 +121,7 @@ impl Generator {
             Self::Queens | Self::Knight | Self::Kayles | Self::Mines => 1..=128,
             Self::NetworkHeavyBranch | Self::NetworkShortPath => 1..=128,
             Self::Network | Self::NetworkImplicit | Self::NetworkDependent => 1..=128,
-            Self::Multiplier | Self::RippleMultiplier => 2..=1024,
+            Self::Multiplier | Self::RippleMultiplier | Self::ReorderedAdder => 2..=1024,
             Self::Clique | Self::Cover | Self::Fifo | Self::FifoImplicit => 1..=4096,
             Self::Milner | Self::Philosophers | Self::Diners => 2..=65536,
             Self::Adder | Self::PrefixAdder | Self::Regulation | Self::ProductLine => 1..=65536,
@@ -181,6 +184,7 @@ impl Generator {
             Self::Diners => return solved(Format::Pnml, models::diners(n)),
             Self::Regulation => return solved(Format::Bnet, models::regulation(n, seed)),
             Self::ProductLine => return solved(Format::Cnf, models::product_line(n, seed)),
+            Self::ReorderedAdder => return reordered::adder(backend, n, schedule),
             Self::Adder => arithmetic::ripple_adder(n),
             Self::PrefixAdder => arithmetic::prefix_adder(n),
             Self::Multiplier => arithmetic::array_multiplier(n),

@@ -4,6 +4,7 @@
 //! difference out among its leaves. The cache's hit rate is never used: a miss can raise it
 //! (section 3.1.1).
 
+pub mod limit;
 mod memory;
 mod operations;
 mod pair;

@@ -1,7 +1,7 @@
-//! Which operators, and which single operations of the trace, account for a difference in time.
+//! Which operators, phases and single operations of the trace account for a difference in time.
 
 use super::Pair;
-use crate::profile::Profile;
+use crate::profile::{Profile, Total};
 
 /// The most operators, and the most operations, that are named.
 const MOST_NAMED: usize = 3;
@@ -17,11 +17,12 @@ pub enum Placement<'a> {
         /// The seconds by which they differ.
         extra: f64,
         operators: Vec<Rise<'a>>,
+        phases: Vec<Rise<'a>>,
         operations: Vec<Rise<'a>>,
     },
 }
 
-/// An operator or a single operation that takes longer.
+/// An operator, a phase or a single operation that takes longer.
 pub struct Rise<'a> {
     pub name: &'a str,
     pub place: Option<&'a str>,
@@ -46,15 +47,6 @@ pub(super) fn placement(pair: Pair<'_>) -> Placement<'_> {
     if is_checked != other || extra <= 0.0 {
         return Placement::NotShown;
     }
-    let operators = slow.operators.iter().map(|own| {
-        let partner = fast.operators.iter().find(|other| other.name == own.name);
-        Rise {
-            name: &own.name,
-            place: None,
-            seconds: [own.cost.seconds, partner.map_or(0.0, |t| t.cost.seconds)],
-            is_bound: false,
-        }
-    });
     // An operation that is not among the costliest took no longer than the last of them.
     let bound = fast.costliest.last().map_or(0.0, |span| span.cost.seconds);
     let operations = slow.costliest.iter().map(|own| {
@@ -72,9 +64,23 @@ pub(super) fn placement(pair: Pair<'_>) -> Placement<'_> {
     Placement::Found {
         is_checked,
         extra,
-        operators: largest(operators.collect(), 0.1 * extra),
+        operators: largest(rises(&slow.operators, &fast.operators), 0.1 * extra),
+        phases: largest(rises(&slow.phases, &fast.phases), 0.1 * extra),
         operations: largest(operations.collect(), 0.03 * extra),
     }
+}
+
+fn rises<'a>(slow: &'a [Total], fast: &[Total]) -> Vec<Rise<'a>> {
+    let rise = |own: &'a Total| {
+        let partner = fast.iter().find(|other| other.name == own.name);
+        Rise {
+            name: &own.name,
+            place: None,
+            seconds: [own.cost.seconds, partner.map_or(0.0, |t| t.cost.seconds)],
+            is_bound: false,
+        }
+    };
+    slow.iter().map(rise).collect()
 }
 
 /// The largest rises that reach `least`.

@@ -54,14 +54,21 @@ pub enum Reason {
         seconds: [f64; 2],
         threads: [usize; 2],
     },
-    /// More sub-operations.
+    /// The seconds outside pauses, of one package on fewer threads.
+    Serial {
+        seconds: [f64; 2],
+        threads: [usize; 2],
+    },
+    /// More sub-operations, or more of the count that stands for them.
     Work {
+        unit: Counter,
         counts: [f64; 2],
         is_same_cost: bool,
         why: Vec<Extra>,
     },
-    /// More seconds for each sub-operation.
+    /// More seconds for each of those.
     Cost {
+        unit: Counter,
         seconds: [f64; 2],
         is_same_work: bool,
         why: Vec<Dearer>,

@@ -107,13 +107,28 @@ fn algorithm(
     untimed: Vec<Counter>,
 ) -> Vec<Term> {
     let extra = seconds[0] - seconds[1];
-    let counts = pair.both(Counter::SubOperations);
-    let Some(counts) = counts.filter(|counts| counts[0] > 0.0 && counts[1] > 0.0) else {
-        return vec![(
-            CauseKind::Unknown,
-            extra,
-            Reason::Unsplit { seconds, threads },
-        )];
+    let is_one_package = pair.cells[0].package() == pair.cells[1].package();
+    // Within one package, its lookups or its new nodes follow the work closely enough.
+    let units = [
+        Counter::SubOperations,
+        Counter::CacheLookups,
+        Counter::NodesCreated,
+    ];
+    let mut units = units.into_iter().take(if is_one_package { 3 } else { 1 });
+    let counted = |unit| Some((unit, pair.both(unit).filter(|n| n[0] > 0.0 && n[1] > 0.0)?));
+    let Some((unit, counts)) = units.find_map(counted) else {
+        return vec![match is_one_package && threads[0] < threads[1] {
+            true => (
+                CauseKind::Threads,
+                extra,
+                Reason::Serial { seconds, threads },
+            ),
+            false => (
+                CauseKind::Unknown,
+                extra,
+                Reason::Unsplit { seconds, threads },
+            ),
+        }];
     };
     let seconds = [seconds[0] / counts[0], seconds[1] / counts[1]];
     let (more, dearer) = (counts[0] / counts[1], seconds[0] / seconds[1]);
@@ -129,6 +144,7 @@ fn algorithm(
         kind,
         extra * by_work,
         Reason::Work {
+            unit,
             counts,
             is_same_cost,
             why,
@@ -144,6 +160,7 @@ fn algorithm(
             kind,
             extra * (1.0 - by_work),
             Reason::Cost {
+                unit,
                 seconds,
                 is_same_work,
                 why,
@@ -158,10 +175,15 @@ fn why_more_work(pair: Pair<'_>) -> Vec<Extra> {
     let reorderings = pair
         .medians(Counter::Reorderings)
         .map(|count| count.unwrap_or(0.0));
-    let mut sizes = [Counter::PeakLiveNodes, Counter::PeakNodes].into_iter();
-    let size = sizes.find(|&nodes| pair.both(nodes).is_some());
-    match size.filter(|&nodes| pair.exceeds(nodes, MARKED)) {
-        Some(nodes) if reorderings != [0.0; 2] => why.push(Extra::Order(nodes)),
+    let mut sizes = [
+        Counter::PeakLiveNodes,
+        Counter::PeakNodes,
+        Counter::NodesCreated,
+    ]
+    .into_iter();
+    let is_reordered = reorderings != [0.0; 2] || !pair.cells[0].starts_like(pair.cells[1]);
+    match sizes.find(|&nodes| pair.exceeds(nodes, MARKED)) {
+        Some(nodes) if is_reordered => why.push(Extra::Order(nodes)),
         _ if reorderings[0] > reorderings[1] => why.push(Extra::Reorderings(reorderings)),
         _ => {}
     }

@@ -3,6 +3,7 @@
 use bddtrace_ddi::Counter;
 
 use super::data::{Column, Data};
+use super::rule::evidence;
 use super::{Arm, Evidence, Observations, Plot, Remark, Shape, Study, Verdict};
 use crate::Metric;
 use crate::analysis::grid::{Axis, Datum, Grid, Scale};
@@ -10,8 +11,14 @@ use crate::statistics::Estimate;
 
 const THRESHOLDS: [&str; 5] = ["2^8", "2^12", "2^16", "2^20", "unlimited"];
 
-fn is_below_one(column: &Column) -> Option<bool> {
-    column.median().map(|ratio| ratio < 1.0)
+/// The computed cache of MORE's paper, to a power of two. Drechsler's gives no size.
+const SMALL_CACHE: &str = "cache=2^15";
+/// The circuits of these two papers have some ten thousand nodes.
+const LEAST_WORK: f64 = 1e5;
+
+/// Whether a ratio is below 1 on circuits, which are all that these papers measured.
+fn is_below_one(data: &Data<'_>, column: &Column) -> Option<bool> {
+    data.contrast(column).circuits.map(|ratio| ratio < 1.0)
 }
 
 pub const BFS_THRESHOLD: Study = Study {
@@ -20,16 +27,24 @@ pub const BFS_THRESHOLD: Study = Study {
     claim: "A bound on the breadth-first working set saves memory, by a factor of up to 1.64, while \
             the time mostly varies by 10 to 20%.",
     evidence: Evidence::Times,
+    // The paper leaves out small cases, in which the process outweighs the working set.
+    least_work: 1e7,
     arms: |_| {
-        let arm = |size: &&str| Arm::new(*size, format!("bfs:narrow=0,threshold={size}"));
+        // A cache that grows would take back the memory that a threshold saves.
+        let arm =
+            |size: &&str| Arm::new(*size, format!("bfs:narrow=0,cache=2^18,threshold={size}"));
         THRESHOLDS.iter().rev().map(arm).collect()
     },
     conclude: |data| {
         let [times, memories] = [Metric::TIME, Metric::MEMORY]
             .map(|metric| THRESHOLDS.map(|size| data.ratio(size, "unlimited", metric)));
         let bounded = || times.iter().zip(&memories).take(THRESHOLDS.len() - 1);
+        // The claim is of the usual time, and of the greatest saving.
         let medians: Vec<_> = bounded()
-            .filter_map(|(t, m)| t.median().zip(m.median()))
+            .filter_map(|(t, m)| {
+                data.median(t)
+                    .zip(data.evidence(m).map(|spread| spread.min))
+            })
             .collect();
         let some = |holds: fn(&(f64, f64)) -> bool| {
             (!medians.is_empty()).then(|| medians.iter().any(holds))
@@ -45,8 +60,8 @@ pub const BFS_THRESHOLD: Study = Study {
         let parameter = "threshold (operator nodes)";
         Observations {
             verdict: Verdict::of(&[
-                some(|&(_, memory)| memory < 0.9),
-                some(|&(time, memory)| memory < 0.9 && time <= 1.2),
+                some(|&(_, memory)| memory <= 0.8),
+                some(|&(time, memory)| memory <= 0.8 && time <= 1.2),
             ]),
             remarks: bounded().map(remark).collect(),
             plots: vec![
@@ -74,22 +89,29 @@ pub const COMPLETE_VS_ITE: Study = Study {
     claim: "Complete BDDs with NAND as their one operation take more nodes than reduced ones with \
             ITE, and up to 90% less time.",
     evidence: Evidence::Times,
+    least_work: LEAST_WORK,
     arms: |_| {
         let reduced = |kernel| format!("dfs:kernel={kernel},complement=off,gc=off");
         vec![
-            Arm::new("ITE", reduced("ite")),
-            Arm::new("NAND", reduced("nand")),
-            Arm::new("complete", "complete"),
+            Arm::new("ITE", format!("{},{SMALL_CACHE}", reduced("ite"))),
+            Arm::new("NAND", format!("{},{SMALL_CACHE}", reduced("nand"))),
+            Arm::new("complete", format!("complete:{SMALL_CACHE}")),
+            Arm::new("ITE, growing cache", reduced("ite")),
+            Arm::new("complete, growing cache", "complete"),
         ]
     },
     conclude: |data| {
-        let times = ["NAND", "complete"].map(|arm| data.ratio(arm, "ITE", Metric::TIME));
+        let times = ["NAND", "complete"].map(|arm| data.time_or_bound(arm, "ITE"));
+        let growing = data.time_or_bound("complete, growing cache", "ITE, growing cache");
         let (nodes, unlike) = data.across("complete", "ITE", Counter::PeakNodes);
         let [nand, complete] = &times;
         Observations {
-            verdict: Verdict::of(&[is_below_one(complete)]),
+            verdict: Verdict::of(&[is_below_one(data, complete)]),
             remarks: vec![
-                complete.remark("Time of complete BDDs, over ITE"),
+                data.contrast(complete)
+                    .remark("Time of complete BDDs, over ITE"),
+                data.contrast(&growing)
+                    .remark("The same with caches that grow"),
                 nand.remark("Time of reduced BDDs with NAND, over ITE"),
                 nodes.remark("Nodes of complete BDDs, over ITE"),
                 unlike,
@@ -99,6 +121,7 @@ pub const COMPLETE_VS_ITE: Study = Study {
                 nand.named("time, NAND / ITE"),
                 complete.named("time, complete / ITE"),
                 nodes.named("nodes, complete / ITE"),
+                growing.named("time with growing caches"),
             ]),
         }
     },
@@ -109,14 +132,21 @@ pub const MORE_VS_ITE: Study = Study {
     source: "Hett, Drechsler and Becker",
     claim: "Synthesis by level exchanges is faster than ITE, and needs fewer additional nodes.",
     evidence: Evidence::Times,
+    least_work: LEAST_WORK,
     arms: |_| {
-        let (ite, more) = (Arm::new("ITE", "dfs:kernel=ite"), Arm::new("MORE", "more"));
+        let ite = Arm::new("ITE", format!("dfs:kernel=ite,{SMALL_CACHE}"));
+        let more = Arm::new("MORE", "more:terminals=off");
+        let today = [
+            Arm::new("ITE today", "dfs:kernel=ite"),
+            Arm::new("MORE today", "more"),
+        ];
         // Counting nodes slows a run, so it is not done in the timed ones.
         let counted =
             [&ite, &more].map(|arm| Arm::new(format!("{}, counted", arm.name), &arm.spec));
         [ite, more]
             .into_iter()
             .chain(counted.map(Arm::profiled))
+            .chain(today)
             .collect()
     },
     conclude: |data| {
@@ -126,14 +156,19 @@ pub const MORE_VS_ITE: Study = Study {
             Counter::PeakAdditionalNodes,
         );
         let columns = [
-            data.ratio("MORE", "ITE", Metric::TIME).named("time"),
+            data.time_or_bound("MORE", "ITE").named("time"),
             nodes.named("additional nodes"),
             data.ratio("MORE", "ITE", Metric::MEMORY)
                 .named("peak memory"),
+            (data.time_or_bound("MORE today", "ITE today"))
+                .named("time with terminal cases and a growing cache"),
         ];
-        let remark = |column: &Column| column.remark(&format!("MORE over ITE, in {}", column.name));
+        let remark = |column: &Column| {
+            data.contrast(column)
+                .remark(&format!("MORE over ITE, in {}", column.name))
+        };
         Observations {
-            verdict: Verdict::of(&[is_below_one(&columns[0]), is_below_one(&columns[1])]),
+            verdict: Verdict::of(&[0, 1].map(|at| is_below_one(data, &columns[at]))),
             remarks: columns.iter().map(remark).chain([unlike]).collect(),
             plots: vec![data.bars("more", "ratio of MORE to ITE", Scale::Ratio, &columns)],
             table: data.table(&columns),
@@ -148,6 +183,8 @@ pub const SCHEDULES: Study = Study {
             one, and sorting and merging them first (sortify) also creates fewer. On circuits, \
             sortify saves 29% of the peak nodes, multi-way 35% and XTop 9%.",
     evidence: Evidence::Schedules,
+    // The papers' smallest functions have about a thousand nodes.
+    least_work: 1e3,
     arms: |_| vec![Arm::new("dfs", "dfs:gc=off")],
     conclude: schedules,
 };
@@ -208,9 +245,15 @@ fn schedules(data: &Data<'_>) -> Observations {
         ),
         |row, column| columns[column].figures[row],
     );
-    let saves = |column| saving(column).map(|mean| mean > 0.0);
+    let is_large = names()
+        .zip(&data.is_large)
+        .filter(|pair| pair.0.is_some_and(|name| name.1 == "linear"));
+    let is_large = Vec::from_iter(is_large.map(|pair| *pair.1));
+    let saves = |column: &Column| Some(evidence(&column.figures, &is_large)?.median < 1.0);
     // Where XTop finds no cut-set, as in any two-level netlist, it is the linear schedule.
-    let differs = |column: &&Column| saving(column).is_some_and(|mean| mean != 0.0);
+    let differs = |column: &&Column| {
+        evidence(&column.figures, &is_large).is_some_and(|spread| spread.median != 1.0)
+    };
     let judged = columns[1..3]
         .iter()
         .chain(columns[3..].iter().filter(differs));

@@ -1,22 +1,29 @@
 //! A study's results, as columns with a figure for each trace.
 
 use bddtrace_ddi::Counter;
+use bddtrace_results::Standing;
 
+use super::rule::evidence;
 use super::{Plot, Remark, Shape};
-use crate::Metric;
 use crate::analysis::cell::Cell;
 use crate::analysis::grid::{Axis, Datum, Grid, Scale};
 use crate::results::{Plan, Results};
-use crate::statistics::Spread;
+use crate::statistics::{Estimate, Spread};
+use crate::{Metric, Status};
 
 /// One kind of trace has clearly more of something from this factor on.
 const CLEARLY: f64 = 1.5;
+/// What a sub-operation is taken to last where no backend counts them.
+const SECONDS_EACH: f64 = 5e-8;
 const NOT_RUN: &str = "not run";
 
 pub struct Data<'a> {
     pub plan: &'a Plan,
     /// By trace, then by backend.
     pub cells: Vec<Vec<Cell<'a>>>,
+    /// Whether each trace is large enough to enter a verdict.
+    pub is_large: Vec<bool>,
+    least_work: f64,
 }
 
 /// A named quantity on each trace.
@@ -51,10 +58,6 @@ impl Column {
         ))
     }
 
-    pub fn median(&self) -> Option<f64> {
-        self.spread().map(|spread| spread.median)
-    }
-
     pub fn remark(&self, subject: &str) -> Remark {
         Remark::Quantity(subject.to_owned(), self.spread())
     }
@@ -62,35 +65,71 @@ impl Column {
 
 /// A quantity on the model-checking traces, and on the others.
 pub struct Contrast {
-    pub checking: Column,
-    pub circuits: Column,
+    spreads: [Option<Spread>; 2],
+    /// The medians that a verdict may rest on.
+    pub checking: Option<f64>,
+    pub circuits: Option<f64>,
 }
 
 impl Contrast {
     pub fn remark(&self, subject: &str) -> Remark {
         let parts = vec![
-            ("Model checking", self.checking.spread()),
-            ("Circuits", self.circuits.spread()),
+            ("Model checking", self.spreads[0]),
+            ("Circuits", self.spreads[1]),
         ];
         Remark::Parts(subject.to_owned(), parts)
     }
 
     pub fn is_higher_in_checking(&self) -> Option<bool> {
-        Some(self.checking.median()? > CLEARLY * self.circuits.median()?)
+        Some(self.checking? > CLEARLY * self.circuits?)
     }
 
     pub fn is_higher_in_circuits(&self) -> Option<bool> {
-        Some(self.circuits.median()? > CLEARLY * self.checking.median()?)
+        Some(self.circuits? > CLEARLY * self.checking?)
     }
 }
 
 impl<'a> Data<'a> {
-    pub fn new(results: &'a Results) -> Self {
+    pub fn new(results: &'a Results, least_work: f64) -> Self {
         let plan = results.plan();
-        let cells = (0..plan.traces.len())
-            .map(|at| Cell::row(results, at))
+        let cells = Vec::from_iter((0..plan.traces.len()).map(|at| Cell::row(results, at)));
+        // A trace's size is that of its first run that tells, even if that did not finish.
+        let work = |row: &Vec<Cell<'_>>| {
+            let first = |metric: Metric| {
+                let mut runs = row.iter().flat_map(|cell| &cell.runs);
+                runs.find_map(|run| run.metrics.real(metric))
+            };
+            first(Counter::SubOperations.into())
+                .or(first(Metric::TIME).map(|time| time / SECONDS_EACH))
+        };
+        let is_large = cells
+            .iter()
+            .map(|row| work(row) >= Some(least_work))
             .collect();
-        Self { plan, cells }
+        Self {
+            plan,
+            cells,
+            is_large,
+            least_work,
+        }
+    }
+
+    /// What a verdict may rest on: the spread over the large traces, if they are enough.
+    pub fn evidence(&self, column: &Column) -> Option<Spread> {
+        evidence(&column.figures, &self.is_large)
+    }
+
+    /// The median of that.
+    pub fn median(&self, column: &Column) -> Option<f64> {
+        self.evidence(column).map(|spread| spread.median)
+    }
+
+    pub fn sizes(&self) -> Remark {
+        Remark::Sizes {
+            all: self.is_large.len(),
+            large: self.is_large.iter().filter(|&&is_large| is_large).count(),
+            least_work: self.least_work,
+        }
     }
 
     fn arm(&self, name: &str) -> Result<usize, &'static str> {
@@ -118,6 +157,21 @@ impl<'a> Data<'a> {
         let metric = metric.into();
         self.column(arm, |row| {
             row[self.arm(arm)?].datum_over(&row[self.arm(base)?], metric)
+        })
+    }
+
+    /// The time of one arm over another's. If just one ran out of time, the limit stands in for it,
+    /// which understates the difference.
+    pub fn time_or_bound(&self, arm: &str, base: &str) -> Column {
+        self.column(arm, |row| {
+            let [own, other] = [&row[self.arm(arm)?], &row[self.arm(base)?]];
+            let is_late = |cell: &Cell<'_>| cell.standing == Standing::Failed(Status::Timeout);
+            let limit = self.plan.conditions.timeout_seconds;
+            match (is_late(own), is_late(other)) {
+                (true, false) => Ok(Estimate::exact(limit / other.datum(Metric::TIME)?.value)),
+                (false, true) => Ok(Estimate::exact(own.datum(Metric::TIME)?.value / limit)),
+                _ => own.datum_over(other, Metric::TIME),
+            }
         })
     }
 
@@ -156,9 +210,11 @@ impl<'a> Data<'a> {
     pub fn contrast(&self, column: &Column) -> Contrast {
         let checking = self.quantifies();
         let circuits: Vec<_> = checking.iter().map(|is_checking| !is_checking).collect();
+        let kinds = [checking, circuits].map(|counts| column.clone().only(&counts, NOT_RUN));
         Contrast {
-            checking: column.clone().only(&checking, NOT_RUN),
-            circuits: column.clone().only(&circuits, NOT_RUN),
+            spreads: kinds.each_ref().map(Column::spread),
+            checking: self.median(&kinds[0]),
+            circuits: self.median(&kinds[1]),
         }
     }
 

@@ -69,6 +69,8 @@ pub struct Study {
     pub claim: &'static str,
     /// What its findings rest on.
     pub evidence: Evidence,
+    /// The sub-operations from which a trace is large enough to enter the verdict.
+    pub(super) least_work: f64,
     pub(super) arms: fn(full: bool) -> Vec<Arm>,
     pub(super) conclude: fn(&Data<'_>) -> Observations,
 }

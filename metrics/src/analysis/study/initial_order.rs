@@ -2,6 +2,7 @@
 //! without reordering.
 
 use super::data::Data;
+use super::thesis::LEAST_WORK;
 use super::{Arm, Evidence, Figures, Observations, Plot, Remark, Shape, Study, Verdict};
 use crate::Metric;
 use crate::analysis::grid::{Axis, Datum, Grid, Scale};
@@ -9,6 +10,7 @@ use crate::statistics::{Estimate, Spread};
 use bddtrace_results::Standing;
 
 const BASE: &str = "base";
+const ENGINE: &str = "dfs:sifting=classic";
 /// Each way of reordering, and what it is called.
 const MODES: [(&str, &str); 2] = [("none", "without reordering"), ("sift", "with sifting")];
 /// The paper's time limits, as multiples of the base case.
@@ -21,6 +23,7 @@ pub const STUDY: Study = Study {
             128 times the base case (8). Reordering is wasted on a good order (9). The initial order \
             matters either way (10), and chaotically: deviations exceed the means (11).",
     evidence: Evidence::Survival,
+    least_work: LEAST_WORK,
     arms,
     conclude,
 };
@@ -35,14 +38,14 @@ fn arms(full: bool) -> Vec<Arm> {
         false => (vec![1, 5, 10], vec![10, 30], 3),
     };
     let distances = distances.iter().map(u32::to_string).chain(["inf".into()]);
-    let mut arms = vec![Arm::new(BASE, "dfs")];
+    let mut arms = vec![Arm::new(BASE, ENGINE)];
     for distance in distances {
         for how in tenths
             .iter()
             .map(|&tenths| format!("{},{distance}", f64::from(tenths) / 10.0))
         {
             for (seed, (mode, _)) in (1..=seeds).flat_map(|seed| MODES.map(|mode| (seed, mode))) {
-                let mut arm = Arm::new(format!("{how} #{seed} {mode}"), "dfs").reordering(mode);
+                let mut arm = Arm::new(format!("{how} #{seed} {mode}"), ENGINE).reordering(mode);
                 arm.perturb = Some((how.clone(), seed));
                 arms.push(arm);
             }
@@ -144,7 +147,9 @@ fn distinct<'a>(names: impl Iterator<Item = &'a str>) -> Vec<String> {
 }
 
 fn conclude(data: &Data<'_>) -> Observations {
-    let cases = cases(data);
+    let mut cases = cases(data);
+    let can_tell = data.evidence(&data.value(BASE, Metric::TIME)).is_some();
+    cases.retain(|case| !can_tell || data.is_large[case.trace]);
     let of_mode = |mode: usize| cases.iter().filter(move |case| case.mode == mode);
     // A multiple beyond some trace's time limit cannot be told.
     let is_known =
@@ -202,7 +207,7 @@ fn conclude(data: &Data<'_>) -> Observations {
     let mild = times(probabilities.first(), distances.first());
     let wild = times(probabilities.last(), distances.last());
     let variation = median(variations(&cases).into_iter());
-    let is_less = |a: Option<f64>, b: Option<f64>| Some(a? < b?);
+    let is_less = |a: Option<f64>, b: Option<f64>| Some(a? < b?).filter(|_| can_tell);
     let doubles = |mode: usize| is_less(mild[mode].map(|time| 2.0 * time), wild[mode]);
     let hypotheses = [
         (

@@ -3,6 +3,7 @@
 use bddtrace_results::Standing;
 
 use super::data::{Column, Data};
+use super::thesis::LEAST_WORK;
 use super::{Arm, Evidence, Observations, Plot, Remark, Shape, Study, Verdict};
 use crate::analysis::cell::Cell;
 use crate::analysis::grid::{Axis, Datum, Grid, Scale};
@@ -21,6 +22,7 @@ pub const STUDY: Study = Study {
     claim: "A large cache and late collection buy time with memory. So a package that is given less \
             memory takes less, and more time.",
     evidence: Evidence::Budgets,
+    least_work: LEAST_WORK,
     arms: |_| Vec::from(["dfs", "bfs", "oxidd"].map(|name| Arm::new(name, name))),
     conclude,
 };
@@ -190,7 +192,7 @@ fn conclude(data: &Data<'_>) -> Observations {
                 .map(|ladder| ladder.squeezed(metric))
                 .collect(),
         });
-        medians.extend(memory.median().zip(time.median()));
+        medians.extend(data.median(&memory).zip(data.median(&time)));
         remarks.push(Remark::Parts(
             format!("{backend} with its least budget, over the largest"),
             vec![("Peak memory", memory.spread()), ("Time", time.spread())],

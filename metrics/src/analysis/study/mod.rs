@@ -6,12 +6,14 @@ mod experiment;
 mod initial_order;
 mod memory;
 mod observation;
+mod rule;
 mod thesis;
 
 use data::Data;
 pub use experiment::{Arm, Evidence, Study};
 pub use memory::budgets;
-pub use observation::{Figures, Observations, Plot, Remark, Shape, Verdict};
+pub use observation::{Figures, Observations, Plot, Remark, Shape};
+pub use rule::{FEWEST_TRACES, Verdict};
 
 use crate::results::Results;
 
@@ -45,9 +47,10 @@ impl Study {
 
     /// What some results of it show.
     pub(crate) fn observe(&self, results: &Results) -> Observations {
-        let data = Data::new(results);
+        let data = Data::new(results, self.least_work);
         let mut observations = (self.conclude)(&data);
         observations.remarks.extend(data.gaps());
+        observations.remarks.push(data.sizes());
         observations
     }
 }

@@ -1,41 +1,11 @@
 //! What a study's results show.
 
 use bddtrace_results::Definition;
-use serde::Serialize;
 
+use super::rule::Verdict;
 use crate::Metric;
 use crate::analysis::grid::Grid;
 use crate::statistics::Spread;
-
-/// How a paper's claim fares on some traces.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
-#[serde(rename_all = "kebab-case")]
-#[non_exhaustive]
-pub enum Verdict {
-    /// All of it holds.
-    Holds,
-    /// Some of it holds.
-    Partly,
-    /// None of it holds.
-    Fails,
-    /// The runs that it takes to tell are missing.
-    Open,
-}
-
-impl Verdict {
-    /// From the parts of a claim, each of which holds, does not, or is not known.
-    pub(super) fn of(parts: &[Option<bool>]) -> Self {
-        if parts.contains(&None) {
-            Self::Open
-        } else if !parts.contains(&Some(false)) {
-            Self::Holds
-        } else if parts.contains(&Some(true)) {
-            Self::Partly
-        } else {
-            Self::Fails
-        }
-    }
-}
 
 /// A verdict, and the figures behind it.
 pub struct Observations {
@@ -59,6 +29,12 @@ pub enum Remark {
     Definitions(Metric, Vec<(String, Definition)>),
     /// A backend finished so many traces with the least budget that was tried.
     NeverFailed(String, usize),
+    /// So many of all the traces have the sub-operations that a verdict needs.
+    Sizes {
+        all: usize,
+        large: usize,
+        least_work: f64,
+    },
     /// Results that enter no ratio.
     Gaps {
         all: usize,

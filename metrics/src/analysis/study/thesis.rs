@@ -9,6 +9,8 @@ use crate::analysis::grid::{Datum, Scale};
 use crate::statistics::Estimate;
 
 const FORGETS_NOTHING: &str = "dfs:cache=complete,gc=off";
+/// The smallest of the thesis's traces needs six times as much.
+pub const LEAST_WORK: f64 = 1e6;
 const WORK: Counter = Counter::SubOperations;
 
 pub const SHARING: Study = Study {
@@ -18,6 +20,7 @@ pub const SHARING: Study = Study {
             a complete cache between operations multiplied the work by over 10 on 8 model-checking \
             traces, and by under 2 on circuits.",
     evidence: Evidence::Counts,
+    least_work: LEAST_WORK,
     arms: |_| {
         let flushed = format!("{FORGETS_NOTHING},flush=on");
         vec![
@@ -49,6 +52,7 @@ pub const CACHE_SIZE: Study = Study {
     claim: "The size of the computed cache, from 10% to 80% of the nodes, matters far more for model \
             checking than for circuits.",
     evidence: Evidence::Counts,
+    least_work: LEAST_WORK,
     arms: |_| {
         let sized = CACHE_SHARES.map(|share| Arm::new(share, format!("dfs:cache={share},gc=off")));
         [Arm::new("complete", FORGETS_NOTHING)]
@@ -82,6 +86,7 @@ pub const GC: Study = Study {
             The death rate passed 1 on 5 of 16 traces and the rebirth rate 0.8 on 8; on circuits \
             both stayed below 0.3.",
     evidence: Evidence::Counts,
+    least_work: LEAST_WORK,
     arms: |_| {
         vec![
             Arm::new("late", "dfs").profiled(),
@@ -134,6 +139,7 @@ pub const COMPLEMENT_EDGES: Study = Study {
     claim: "Complement edges save work on circuits, by a factor of 1.75 to 2, but not in model \
             checking. They hardly change the size of diagrams.",
     evidence: Evidence::Counts,
+    least_work: LEAST_WORK,
     arms: |_| {
         let arm = |name, switch| {
             Arm::new(
@@ -156,9 +162,9 @@ pub const COMPLEMENT_EDGES: Study = Study {
         let title = "ratio without complement edges to with them";
         Observations {
             verdict: Verdict::of(&[
-                work.circuits.median().map(|ratio| ratio >= EFFECT),
-                work.checking.median().map(|ratio| ratio < EFFECT),
-                columns[1].median().map(|ratio| ratio < EFFECT),
+                work.circuits.map(|ratio| ratio >= EFFECT),
+                work.checking.map(|ratio| ratio < EFFECT),
+                data.median(&columns[1]).map(|ratio| ratio < EFFECT),
             ]),
             remarks: vec![
                 work.remark("Sub-operations without complement edges, over those with"),
@@ -177,6 +183,7 @@ pub const BFS_LOCALITY: Study = Study {
     claim: "A visit to a breadth-first queue finds few operations: under 300 on 10 of 16 \
             model-checking traces. For the same work, circuits have far better locality.",
     evidence: Evidence::Counts,
+    least_work: LEAST_WORK,
     arms: |_| vec![Arm::new("bfs", "bfs:narrow=0")],
     conclude: |data| {
         let (mean, work) = (
@@ -205,7 +212,7 @@ pub const BFS_LOCALITY: Study = Study {
         let title = "operations in one visit to a queue";
         Observations {
             verdict: Verdict::of(&[
-                mean.checking.median().map(|mean| mean < 300.0),
+                mean.checking.map(|mean| mean < 300.0),
                 share.is_higher_in_circuits(),
             ]),
             remarks: vec![
@@ -239,7 +246,7 @@ fn against_sifting(data: &Data<'_>, arm: &str, counts: &[bool], claimed: usize) 
             .only(&data.reorders("sift"), "too small")
     });
     let title = format!("ratio of {arm} to plain automatic sifting");
-    let is_lower = |column: &Column| column.median().map(|ratio| ratio < 1.0);
+    let is_lower = |column: &Column| data.median(column).map(|ratio| ratio < 1.0);
     let remark = |column: &Column| column.remark(&format!("The {title}, in {}", column.name));
     Observations {
         verdict: Verdict::of(&Vec::from_iter(columns[..claimed].iter().map(is_lower))),
@@ -255,6 +262,7 @@ pub const GROUPING: Study = Study {
     claim: "Keeping each present-state variable with its next-state partner during reordering \
             generally saves work, space and reordering cost.",
     evidence: Evidence::Counts,
+    least_work: LEAST_WORK,
     arms: |_| {
         vec![
             sifting("sift", "sift"),
@@ -270,6 +278,7 @@ pub const REORDER_ONCE: Study = Study {
     claim: "Reordering once, after the transition relation is built, saves sub-operations against \
             automatic reordering. It costs far less, and its effect on space is mixed.",
     evidence: Evidence::Counts,
+    least_work: LEAST_WORK,
     arms: |_| {
         vec![
             sifting("sift", "sift"),

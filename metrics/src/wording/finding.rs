@@ -1,13 +1,16 @@
 //! What a benchmark found, in a few sentences.
 
 use crate::Metric;
+use crate::analysis::cell::Cell;
+use crate::analysis::summary::Overview;
 use crate::numbers::{figure, ratio};
 use crate::results::Results;
+use crate::statistics::CONFIDENCE;
 use crate::statistics::Ratio;
-use crate::summary::{CONFIDENCE, Cell, Standing, Summary};
+use bddtrace_results::Standing;
 
 /// Wrong answers come first, since they matter more than any time.
-pub(super) fn of(results: &Results, summary: &Summary) -> String {
+pub(super) fn of(results: &Results, summary: &Overview) -> String {
     let count =
         |holds: fn(Standing) -> bool| summary.rows.iter().filter(|row| holds(row.status)).count();
     let (all, wrong) = (summary.rows.len(), count(Standing::is_wrong));
@@ -26,7 +29,7 @@ pub(super) fn of(results: &Results, summary: &Summary) -> String {
     Vec::from_iter(sentences.into_iter().flatten()).join(" ")
 }
 
-fn ranking(results: &Results, summary: &Summary) -> String {
+fn ranking(results: &Results, summary: &Overview) -> String {
     let plan = results.plan();
     let ranked = summary
         .means
