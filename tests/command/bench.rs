@@ -72,12 +72,7 @@ fn the_bundled_traces_are_verified_side_by_side() {
             .lines()
             .find(|line| line.starts_with(metric))
             .expect(metric);
-        let first = row
-            .split_once(" mean ")
-            .unwrap()
-            .1
-            .split_whitespace()
-            .next();
+        let first = row.split_whitespace().rev().nth(2);
         assert!(
             first.unwrap().contains(|c: char| ('1'..='9').contains(&c)),
             "{row}"

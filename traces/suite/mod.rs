@@ -35,6 +35,11 @@ pub const QUICK: &[Bundled] = tier![
     "network-dependent-6",
     "queens-9",
     "clique-60",
+    "kayles-19",
+    "diners-30",
+    "regulation-20",
+    "product-line-300",
+    "reordered-adder-16",
 ];
 
 /// The traces that replay in minutes, all together.

@@ -15,7 +15,7 @@ const GAP: f64 = 4.0;
 
 /// Adds the rows' names, each beside a band of its height. Gives where the bands begin.
 pub fn row_names(canvas: &mut Canvas, names: &[String], heights: &[f64]) -> f64 {
-    let names = shorten_all(names, 0.45 * canvas.width);
+    let names = shorten_all(names, 0.55 * canvas.width);
     let (right, mut y) = (EDGE + widest(&names).max(RIGHT_MARGIN), canvas.bottom);
     for (name, height) in names.into_iter().zip(heights) {
         canvas.text(name, (right, y + height / 2.0), Anchor::End);
@@ -82,6 +82,9 @@ pub fn grouped(canvas: &mut Canvas, grid: &Grid) {
             y += thickness(datum);
         }
         band += height;
+        if row.len() > 2 && band < bottom - 1.0 {
+            canvas.line([(ruler.from, band), (ruler.to, band)], GREY, 0.3);
+        }
     }
     canvas.line([(origin, top), (origin, bottom)], BLACK, 0.7);
 }

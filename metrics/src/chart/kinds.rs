@@ -1,25 +1,24 @@
 //! The kinds of chart, and how each is made from results.
 
-use std::collections::{BTreeMap, BTreeSet};
 use std::str::FromStr;
 
-use bddtrace_ddi::{Counter, Spec};
+use bddtrace_ddi::Counter;
 
 use super::curves::{Curve, Curves, Join};
 use super::error::require;
+use super::picture::Made;
 use super::scatter::Scatter;
-use super::selection::View;
+use super::selection::{RANGES, View};
+use super::split::split;
+use super::sweep::sweep;
 use super::{Body, Chart, ChartError, Selection};
-use crate::analysis::grid::{Axis, Datum, Grid, Scale, UNKNOWN};
+use crate::analysis::grid::{Axis, Grid, Scale, UNKNOWN};
 use crate::definitions;
 use crate::numbers::in_words;
 use crate::profile::{Interval, Profile};
 use crate::results::Results;
 use crate::statistics::{CONFIDENCE, Estimate, Ratio};
 use crate::summary::Cell;
-use crate::{Measure, Metric};
-
-const RANGES: &str = "Error bars reach from the least to the greatest run.";
 
 /// A kind of chart.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -83,8 +82,6 @@ impl FromStr for Kind {
         })
     }
 }
-
-type Made = Result<(String, Body), ChartError>;
 
 impl Chart {
     /// A chart of some results. Only verified or unchecked runs give figures.
@@ -252,125 +249,6 @@ fn heat(view: &View<'_>) -> Made {
         in_words(view.metric)
     );
     Ok((caption, Body::Heat(over_best(view))))
-}
-
-/// The backends that differ only in the swept option, by its value.
-struct Family {
-    name: String,
-    rest: Spec,
-    members: BTreeMap<String, usize>,
-}
-
-fn sweep(view: &View<'_>, option: Option<&str>) -> Made {
-    let mut specs: Vec<Option<Spec>> = view.specs.iter().map(|spec| spec.parse().ok()).collect();
-    for spec in specs.iter_mut().flatten() {
-        spec.options.remove(Spec::LABEL);
-    }
-    let mut values = BTreeMap::<&str, BTreeSet<&str>>::new();
-    for (key, value) in specs.iter().flatten().flat_map(|spec| &spec.options) {
-        values.entry(key).or_default().insert(value);
-    }
-    values.retain(|key, values| values.len() > 1 && option.is_none_or(|option| option == *key));
-    let swept = values.iter().max_by_key(|(_, values)| values.len());
-    let (&key, _) = swept.ok_or_else(|| {
-        let which = option.map_or("an option".into(), |key| format!("the option {key:?}"));
-        ChartError::Unsuited(format!("no two backends have different values of {which}"))
-    })?;
-    let (mut columns, mut families) = (Vec::new(), Vec::<Family>::new());
-    for (backend, spec) in specs.iter().enumerate() {
-        let Some(mut rest) = spec.clone() else {
-            continue;
-        };
-        let Some(value) = rest.options.remove(key) else {
-            continue;
-        };
-        if !columns.contains(&value) {
-            columns.push(value.clone());
-        }
-        let has_room =
-            |family: &&mut Family| family.rest == rest && !family.members.contains_key(&value);
-        match families.iter_mut().find(has_room) {
-            Some(family) => _ = family.members.insert(value, backend),
-            None => {
-                let label = view.backends[backend].parse().ok();
-                let label = label.filter(|label: &Spec| label.options.contains_key(key));
-                let mut name = label.unwrap_or_else(|| rest.clone());
-                name.options.remove(key);
-                let (name, members) = (name.to_string(), BTreeMap::from([(value, backend)]));
-                families.push(Family {
-                    name,
-                    rest,
-                    members,
-                });
-            }
-        }
-    }
-    let row_name = |trace: &String, family: &String| match families.len() {
-        1 => trace.clone(),
-        _ => format!("{trace}, {family}"),
-    };
-    let rows = view.traces.iter();
-    let rows = rows.flat_map(|trace| families.iter().map(|family| row_name(trace, &family.name)));
-    let all = view.grid(Scale::Fitting);
-    let cell = |row: usize, column: usize| {
-        let backend = families[row % families.len()].members.get(&columns[column]);
-        all.cells[row / families.len()][*backend.ok_or("not run")?]
-    };
-    let grid = Grid::new(
-        ("series", rows.collect()),
-        (key, columns.clone()),
-        all.axis.clone(),
-        cell,
-    );
-    let caption = format!(
-        "The median {} for each value of {key}. A line is broken where a run did not finish. {RANGES}",
-        in_words(view.metric)
-    );
-    Ok((caption, Body::Sweep(grid)))
-}
-
-/// Algorithm, collection, reordering, and what the backend does not split, in the median run.
-fn time_parts(cell: &Cell<'_>) -> Result<[f64; 4], &'static str> {
-    cell.datum(Metric::TIME)?;
-    let metrics = &cell.median_run().ok_or(UNKNOWN)?.metrics;
-    let known = |metric: Metric| metrics.real(metric).unwrap_or(0.0);
-    let parts = [
-        known(Measure::AlgorithmSeconds.into()),
-        known(Counter::GcSeconds.into()),
-        known(Counter::ReorderSeconds.into()),
-    ];
-    let rest = match metrics.real(Measure::AlgorithmSeconds) {
-        Some(_) => 0.0,
-        None => (known(Metric::TIME) - parts[1] - parts[2]).max(0.0),
-    };
-    Ok([parts[0], parts[1], parts[2], rest])
-}
-
-fn split(view: &View<'_>) -> Made {
-    let (mut names, mut rows) = (Vec::new(), Vec::new());
-    for (trace, cells) in view.traces.iter().zip(&view.cells) {
-        let parts: Vec<_> = cells.iter().map(time_parts).collect();
-        let totals = parts.iter().flatten().map(|parts| parts.iter().sum());
-        let slowest = totals.fold(f64::MIN_POSITIVE, f64::max);
-        for (backend, parts) in view.backends.iter().zip(parts) {
-            names.push(match (view.traces.len(), view.backends.len()) {
-                (1, _) => backend.clone(),
-                (_, 1) => trace.clone(),
-                _ => format!("{trace}, {backend}"),
-            });
-            rows.push(parts.map(|parts| parts.map(|part| 100.0 * part / slowest)));
-        }
-    }
-    let mut columns = ["algorithm", "collection", "reordering", "not split"]
-        .map(String::from)
-        .to_vec();
-    columns.truncate(3 + usize::from(rows.iter().flatten().any(|parts| parts[3] > 0.0)));
-    let axis = Axis::new("replay time (% of the trace's slowest)", Scale::Linear);
-    let cell = |row: usize, part: usize| -> Datum { Ok(Estimate::exact(rows[row]?[part])) };
-    let grid = Grid::new(("run", names), ("part", columns), axis, cell);
-    let caption = "Where the time of the median run goes, as a share of the slowest backend's on \
-                   that trace. Time is not split where a backend does not time its pauses.";
-    Ok((caption.into(), Body::Stacks(grid)))
 }
 
 fn node_curve(

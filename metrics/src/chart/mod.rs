@@ -25,7 +25,9 @@ mod picture;
 mod records;
 mod scatter;
 mod selection;
+mod split;
 mod style;
+mod sweep;
 #[cfg(test)]
 mod tests;
 

@@ -13,7 +13,10 @@ use super::{ChartError, Format, Width, bars, convert, heat};
 use crate::analysis::grid::Grid;
 
 /// More rows than this make a picture too tall for any viewer.
-const MOST_ROWS: usize = 500;
+pub(super) const MOST_ROWS: usize = 500;
+
+/// The caption and the body of a chart.
+pub(super) type Made = Result<(String, Body), ChartError>;
 
 /// A chart and its data.
 #[derive(Clone, Debug)]

@@ -11,6 +11,8 @@ use crate::summary::{Cell, Standing};
 /// The words for a figure that is missing although no run failed.
 pub const ABSENT: [&str; 2] = [UNKNOWN, Standing::Missing.name()];
 
+pub const RANGES: &str = "Error bars reach from the least to the greatest run.";
+
 /// What a chart shows.
 #[derive(Clone, Debug)]
 #[non_exhaustive]

@@ -21,13 +21,14 @@ fn results(traces: usize, backends: usize) -> Results {
     plan.backends.extend((0..backends).map(|at| {
         let mut backend = BackendEntry::default();
         backend.name = format!("{HOSTILE}{long}{at}");
-        backend.spec = format!("dfs:cache={}", "9".repeat(at + 1));
+        backend.spec = format!("dfs:cache={}", "9".repeat(backends - at));
         backend
     }));
     let (mut results, mut random) = (Results::new(plan.clone()), fastrand::Rng::with_seed(1));
     for run in plan.runs() {
         let mut result = RunResult::new("", "dfs");
-        let time = 1e-4 * 1.6f64.powi(run.trace as i32) * (1.0 + run.backend as f64 + random.f64());
+        let time =
+            1e-4 * 1.6f64.powi(run.trace as i32 % 30) * (1.0 + run.backend as f64 + random.f64());
         result.metrics.set(Metric::TIME, time);
         if (run.trace * backends + run.backend) % 11 == 10 {
             result.end(Status::Unsupported, "planted");
@@ -68,7 +69,7 @@ fn text(chart: &Chart, format: Format) -> String {
 
 #[test]
 fn no_label_overlaps_another_or_leaves_the_sheet() {
-    for chart in [(1, 2), (30, 4), (3, 16)]
+    for chart in [(1, 2), (30, 4), (3, 16), (100, 6)]
         .into_iter()
         .flat_map(|(t, b)| charts(t, b))
     {
@@ -137,6 +138,24 @@ fn the_profile_counts_an_unfinished_run_within_no_factor() {
     let shares = |at: usize| Vec::from_iter(profile.curves[at].points.iter().map(|p| p.1.value));
     assert_eq!(shares(1), [1000.0 / 11.0]);
     assert_eq!((shares(0)[0], shares(0)[9]), (100.0 / 11.0, 1000.0 / 11.0));
+}
+
+#[test]
+fn a_sweep_rises_and_gives_the_mean_of_too_many_traces() {
+    let chart = Chart::of(Kind::Sweep, &results(100, 3), &Selection::default()).unwrap();
+    let Body::Sweep(grid) = chart.body else {
+        panic!("a sweep is a grid")
+    };
+    assert_eq!(
+        (grid.rows, grid.columns),
+        (
+            vec!["dfs".into()],
+            ["9", "99", "999"].map(String::from).into()
+        )
+    );
+    // The backends take 1.5, 2.5 and 3.5 units on average, and have the largest cache first.
+    let means = [0, 2].map(|column| grid.cells[0][column].unwrap().value);
+    assert!((2.2..2.5).contains(&(means[0] / means[1])), "{means:?}");
 }
 
 #[test]

@@ -1,5 +1,7 @@
 //! The tables of a benchmark: traces down, backends across, and the best of each row marked.
 
+use bddtrace_ddi::Unit;
+
 use super::readable::fidelity_table;
 use super::table::Entry;
 use super::{Page, Table};
@@ -7,6 +9,8 @@ use crate::numbers::{Notation, UNKNOWN, in_words};
 use crate::statistics::{Estimate, Spread};
 use crate::summary::{Row, Summary};
 use crate::{Metric, definitions};
+
+const GEOMETRIC: &str = "geometric mean";
 
 /// A table for each metric, or for time if none is given. It ends with what the benchmark found.
 pub fn summary_page(summary: &Summary, columns: &[Metric]) -> Page {
@@ -102,13 +106,8 @@ pub(crate) fn by_trace(summary: &Summary, metric: Metric) -> Table {
             .rows
             .push(line(summary, metric, notation, name, cells));
     }
-    let (all, common) = (table.rows.len(), summary.common_traces.len());
-    if common > 0 && all > 1 {
-        let (how, values) = aggregate(summary, metric);
-        let name = match common == all {
-            true => how.to_owned(),
-            false => format!("{how} of {common}"),
-        };
+    let (all, (name, values)) = (table.rows.len(), aggregate(summary, metric));
+    if all > 1 && values.iter().any(Option::is_some) {
         let cells = values.iter().map(|value| value.ok_or(UNKNOWN));
         table
             .footer
@@ -138,36 +137,34 @@ pub(crate) fn by_trace(summary: &Summary, metric: Metric) -> Table {
     table
 }
 
-/// Each backend's geometric mean over the common traces, or if a value is 0, its arithmetic mean.
-fn aggregate(summary: &Summary, metric: Metric) -> (&'static str, Vec<Option<f64>>) {
+/// Each backend's geometric mean, or if a value is 0, its total or arithmetic mean. It covers the common
+/// traces on which no backend lacks a metric that it gives elsewhere.
+fn aggregate(summary: &Summary, metric: Metric) -> (String, Vec<Option<f64>>) {
     let common = traces(summary).filter(|rows| summary.common_traces.contains(&rows[0].trace));
-    let common = Vec::from_iter(common);
-    let column = |at: usize| -> Option<Vec<f64>> {
-        let medians = common
-            .iter()
-            .map(|rows| Some(rows[at].spread(metric)?.median));
-        medians
-            .collect::<Option<_>>()
-            .filter(|_| !common.is_empty())
+    let medians =
+        |rows: &[Row]| Vec::from_iter(rows.iter().map(|row| Some(row.spread(metric)?.median)));
+    let mut rows = Vec::from_iter(common.map(medians));
+    let backends = || 0..summary.means.len();
+    let givers = Vec::from_iter(backends().filter(|&at| rows.iter().any(|row| row[at].is_some())));
+    rows.retain(|row| givers.iter().all(|&at| row[at].is_some()));
+    let count = rows.len() as f64;
+    let (how, of_sum): (_, fn(f64, f64) -> f64) = match metric.unit() {
+        _ if !rows.iter().flatten().any(|value| *value == Some(0.0)) => {
+            (GEOMETRIC, |sum, n| (sum / n).exp())
+        }
+        Unit::Seconds | Unit::Count => ("total", |sum, _| sum),
+        _ => ("arithmetic mean", |sum, n| sum / n),
     };
-    let columns = Vec::from_iter((0..summary.means.len()).map(column));
-    let is_geometric = columns.iter().flatten().flatten().all(|&value| value > 0.0);
-    let mean = |values: &Vec<f64>| match is_geometric {
-        true => (values.iter().map(|value| value.ln()).sum::<f64>() / values.len() as f64).exp(),
-        false => values.iter().sum::<f64>() / values.len() as f64,
+    let term = |value: f64| if how == GEOMETRIC { value.ln() } else { value };
+    let figure = |at: usize| {
+        let sum: Option<f64> = rows.iter().map(|row| row[at].map(term)).sum();
+        Some(of_sum(sum.filter(|_| count > 0.0)?, count))
     };
-    let how = if is_geometric {
-        "geometric mean"
-    } else {
-        "arithmetic mean"
+    let name = match rows.len() == traces(summary).count() {
+        true => how.to_owned(),
+        false => format!("{how} of {count}"),
     };
-    (
-        how,
-        columns
-            .iter()
-            .map(|column| column.as_ref().map(mean))
-            .collect(),
-    )
+    (name, backends().map(figure).collect())
 }
 
 /// A named row. The best is marked if there is a worse one, and all backends count alike.
