@@ -1,5 +1,5 @@
 # shellcheck shell=bash
-# Valgrind, which counts instructions for the gate, and the linter of the action's script.
+# Valgrind, which counts instructions for the gate, and the linter of the action's script and the benchmarks'.
 
 apt_install valgrind shellcheck
-shellcheck action/gate.sh
+shellcheck action/gate.sh workloads/benches/*.sh

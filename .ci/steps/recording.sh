@@ -30,10 +30,10 @@ BDDTRACE_BUDDY_LIBS=$(cc -print-file-name=libbdd.so):$PWD/target/conda-spot/lib/
 export BDDTRACE_DD_FOLDER BDDTRACE_DD_EXTENSIONS BDDTRACE_BUDDY_LIBS
 export BDDTRACE_NUSMV_LIB=$PWD/target/nusmv/lib/libdependencies.so BDDTRACE_SPOT=$PWD/target/conda-spot
 
-# The shim, as it is preloaded and as it is linked in, and its benchmark.
+# The shim, as it is preloaded and as it is linked in, and our Python: its benchmark, and the survey.
 recording_lint=(cc -std=gnu11 -Wall -Wextra -Werror -fsyntax-only)
 "${recording_lint[@]}" -DBDDT_PRELOAD recorder/shim/*.c
 "${recording_lint[@]}" recorder/shim/{interpose,cudd,cudd_manager,buddy,buddy_manager}.c
 recording_install recording-linters mypy==1.13.0 ruff==0.8.4
-PYTHONPATH=target/recording-linters "$BDDTRACE_DD_PYTHON" -m mypy --strict --cache-dir=target/mypy recorder/benches
-target/recording-linters/bin/ruff check --no-cache --quiet recorder/benches
+PYTHONPATH=target/recording-linters "$BDDTRACE_DD_PYTHON" -m mypy --strict --cache-dir=target/mypy recorder/benches survey
+target/recording-linters/bin/ruff check --no-cache --quiet recorder/benches survey

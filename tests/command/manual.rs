@@ -80,3 +80,27 @@ fn every_help_has_an_example_that_its_command_accepts() {
         }
     }
 }
+
+#[test]
+#[ignore = "needs Python"]
+fn the_survey_rewrites_its_tables_from_a_folder_of_traces() {
+    let desk = Desk::new();
+    for folder in ["traces/games", "traces/sums", "docs/figures"] {
+        std::fs::create_dir_all(desk.path(folder)).unwrap();
+    }
+    desk.run(0, "generate queens 6 -o traces/games/queens.bdt");
+    desk.run(0, "generate adder 4 -o traces/sums/adder.bdt");
+    desk.write("docs/survey.md", include_str!("../../docs/survey.md"));
+    let mut script = Command::new("python3");
+    script
+        .arg(concat!(env!("CARGO_MANIFEST_DIR"), "/survey/run.py"))
+        .args("traces out --repeat 1 --backend bfs --backend dfs:nodes=100".split(' '))
+        .envs([("BDDTRACE", BDDTRACE), ("DOCS", "docs")]);
+    assert!(script.current_dir(&desk.0).status().unwrap().success());
+    let page = desk.read("docs/survey.md");
+    let row = |start| page.lines().find(|line| line.starts_with(start)).expect(start);
+    assert!(row("| Time over").ends_with("| games | sums | all | unfinished of 2 |"));
+    assert!(row("| bfs | **1.0** |").ends_with("| **0** |"), "{page}");
+    assert!(row("| dfs:nodes=100 | node-limit |").ends_with("| node-limit | 1 |"), "{page}");
+    assert!(desk.read("docs/figures/survey.svg").contains("queens"));
+}
