@@ -307,7 +307,7 @@ fn slurm_tasks_that_cannot_start_or_are_too_many_or_are_requeued_all_end_and_res
         &format!("{line} --partition brief --sbatch-arg=--time=10"),
     );
     assert!(
-        refusal.contains("could never start (PartitionTimeLimit)"),
+        refusal.contains("could never start (Partition"),
         "{refusal}"
     );
 

@@ -244,10 +244,20 @@ fn a_backend_has_its_given_name_everywhere_and_else_a_short_label() {
 fn a_replay_that_meets_a_limit_says_why() {
     let desk = Desk::new();
     desk.run(0, "generate queens 7 -o q.bdt");
-    let (text, _) = desk.run(3, "replay q.bdt --backend dfs:gc=off,nodes=5000");
+    let (text, _) = desk.run(3, "replay q.bdt --backend dfs:gc=off,nodes=10000");
     assert!(
         text.contains("met its limit on nodes") && text.contains("never collected"),
         "{text}"
     );
-    desk.run(0, "replay q.bdt --backend dfs:gc=30%,nodes=5000");
+    desk.run(0, "replay q.bdt --backend dfs:gc=30%,nodes=10000");
+}
+
+#[test]
+fn the_study_of_grouping_sifts_one_arm_without_the_groups_that_a_trace_has() {
+    let desk = Desk::new();
+    desk.run(0, "generate network 4 -o m.bdt");
+    let finding = desk.json(0, "study grouping m.bdt --out out");
+    let sifted = &finding["table"][2];
+    assert_eq!(sifted["column"], "nodes sifted");
+    assert_ne!(sifted["figure"]["value"].as_f64().unwrap(), 1.0);
 }

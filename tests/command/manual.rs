@@ -98,9 +98,16 @@ fn the_survey_rewrites_its_tables_from_a_folder_of_traces() {
         .envs([("BDDTRACE", BDDTRACE), ("DOCS", "docs")]);
     assert!(script.current_dir(&desk.0).status().unwrap().success());
     let page = desk.read("docs/survey.md");
-    let row = |start| page.lines().find(|line| line.starts_with(start)).expect(start);
+    let row = |start| {
+        page.lines()
+            .find(|line| line.starts_with(start))
+            .expect(start)
+    };
     assert!(row("| Time over").ends_with("| games | sums | all | unfinished of 2 |"));
     assert!(row("| bfs | **1.0** |").ends_with("| **0** |"), "{page}");
-    assert!(row("| dfs:nodes=100 | node-limit |").ends_with("| node-limit | 1 |"), "{page}");
+    assert!(
+        row("| dfs:nodes=100 | node-limit |").ends_with("| node-limit | 1 |"),
+        "{page}"
+    );
     assert!(desk.read("docs/figures/survey.svg").contains("queens"));
 }

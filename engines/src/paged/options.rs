@@ -20,6 +20,7 @@ macro_rules! shared_options {
             OptionDoc::new("collector", "mark (default) or count, for reference counts; a dead share implies count"),
             OptionDoc::new("death-row", "the releases that collector=count delays; default 256"),
             OptionDoc::new("nodes", "the most nodes to hold; default unlimited"),
+            OptionDoc::new("groups", "off lets reordering ignore the groups of variables; default on"),
             $crate::reorder::Sifting::OPTION,
         ]
     }};
@@ -70,6 +71,7 @@ pub struct Options {
     pub death_row: usize,
     pub node_limit: Option<u64>,
     pub sifts_classically: bool,
+    pub heeds_groups: bool,
     pub memory: u64,
     pub threads: usize,
     pub profile: bool,
@@ -154,6 +156,7 @@ impl Options {
                 .parsed("nodes", "a number or unlimited", limit)?
                 .flatten(),
             sifts_classically: Sifting::is_classic_in(config)?,
+            heeds_groups: config.choice("groups", SWITCH)?.unwrap_or(true),
             memory: addressable(config.memory, reserved, besides),
             threads,
             profile: config.profile,
@@ -189,6 +192,7 @@ impl Options {
             ("death-row", self.death_row.to_string()),
             ("nodes", limit_text(self.node_limit)),
             ("sifting", Sifting::word(self.sifts_classically).into()),
+            ("groups", word(SWITCH, self.heeds_groups)),
             ("memory", self.memory.to_string()),
         ];
         settings

@@ -88,7 +88,11 @@ impl Engine {
         let reordered = reorder(
             self.export(),
             &self.order,
-            &self.groups,
+            if core.options.heeds_groups {
+                &self.groups
+            } else {
+                &[]
+            },
             goal,
             Sifting::new(
                 core.options.sifts_classically,

@@ -24,8 +24,10 @@ fn every_public_trace_converts_without_loss() {
             convert(&path, &binary);
             convert(&binary, &text);
             assert!(contents(&text).unwrap() == original, "{path:?}");
+            // Only a recording releases a handle later than its last use.
+            let is_recording = path.extension().is_some_and(|end| end == "bdt");
             assert!(
-                !fs::read_to_string(&text).unwrap().contains("release("),
+                is_recording || !fs::read_to_string(&text).unwrap().contains("release("),
                 "{path:?}"
             );
 
@@ -48,5 +50,5 @@ fn every_public_trace_converts_without_loss() {
             files += 1;
         }
     }
-    assert_eq!(files, 50);
+    assert_eq!(files, 61);
 }

@@ -60,10 +60,12 @@ impl<'b, B: Backend> Space<'b, B> {
     pub(crate) fn unchanged(&self, vars: &[Var]) -> Result<Function<'b, B>> {
         vars.iter()
             .try_rfold(self.manager.constant(true), |below, &var| {
-                self.manager
-                    .variable(var)?
-                    .iff(&self.next(var)?)?
-                    .and(&below)
+                let (present, next) = (self.manager.variable(var)?, self.next(var)?);
+                let same = present.iff(&next)?;
+                let all = same.and(&below);
+                // The bundled traces have this release first.
+                drop(below);
+                all
             })
     }
 

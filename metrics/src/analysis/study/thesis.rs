@@ -264,10 +264,10 @@ pub const GROUPING: Study = Study {
     evidence: Evidence::Counts,
     least_work: LEAST_WORK,
     arms: |_| {
-        vec![
-            sifting("sift", "sift"),
-            sifting("grouped sifting", "group-sift"),
-        ]
+        // A trace may have groups of its own, which plain sifting would heed too.
+        let mut ungrouped = sifting("sift", "sift");
+        ungrouped.spec += ",groups=off";
+        vec![ungrouped, sifting("grouped sifting", "group-sift")]
     },
     conclude: |data| against_sifting(data, "grouped sifting", &data.quantifies(), 3),
 };

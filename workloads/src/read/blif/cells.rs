@@ -1,7 +1,8 @@
 //! Yosys's one-bit cells, such as `$_MUX_` and `$_SDFFE_PN0P_`.
 //!
 //! What acts without a clock is read as Yosys's `async2sync` reads it: it shows at the output at
-//! once, and in the state after the step.
+//! once, and in the state after the step. That includes a latch's set and reset, which the cell keeps
+//! by its definition, and `async2sync` forgets.
 
 use bddtrace_ddi::NaryOp::{self, And, Nand, Nor, Or, Xnor, Xor};
 
