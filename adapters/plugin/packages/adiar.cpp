@@ -4,8 +4,16 @@
 //
 // SPDX-License-Identifier: MIT OR Apache-2.0
 #include <adiar/adiar.h>
-#include <adiar/internal/io/node_stream.h>
 #include <tpie/tempname.h>
+
+// Adiar's main branch has another name for it than the release.
+#if __has_include(<adiar/internal/io/node_ifstream.h>)
+#include <adiar/internal/io/node_ifstream.h>
+using NodesUpwards = adiar::internal::node_ifstream<true>;
+#else
+#include <adiar/internal/io/node_stream.h>
+using NodesUpwards = adiar::internal::node_stream<true>;
+#endif
 
 #include <algorithm>
 #include <cstdlib>
@@ -70,7 +78,7 @@ public:
     auto name = [](auto to) { return uint64_t{to.label()} << 40 | (Bdd::max_id - to.id()); };
     auto link = [&](auto to) { return to.is_terminal() ? Link{to.value()} : links.at(name(to)); };
     Link last = 0;
-    for (adiar::internal::node_stream<true> nodes(f); nodes.can_pull();) {
+    for (NodesUpwards nodes(f); nodes.can_pull();) {
       const auto node = nodes.pull();
       last = add(node.label(), link(node.low()), link(node.high()));
       links.emplace(name(node.uid()), last);
