@@ -241,7 +241,7 @@ fn a_backend_has_its_given_name_everywhere_and_else_a_short_label() {
 }
 
 #[test]
-fn a_replay_that_meets_a_limit_says_why() {
+fn a_run_that_meets_a_limit_says_why() {
     let desk = Desk::new();
     desk.run(0, "generate queens 7 -o q.bdt");
     let (text, _) = desk.run(3, "replay q.bdt --backend dfs:gc=off,nodes=10000");
@@ -249,7 +249,11 @@ fn a_replay_that_meets_a_limit_says_why() {
         text.contains("met its limit on nodes") && text.contains("never collected"),
         "{text}"
     );
-    desk.run(0, "replay q.bdt --backend dfs:gc=30%,nodes=10000");
+    let backends = "--backend dfs:gc=30%,nodes=10000 --backend dfs:gc=off,nodes=10000";
+    desk.run(3, &format!("bench q.bdt {backends} --repeat 1 --out out"));
+    let unfinished = &desk.json(1, "compare out")["unfinished"];
+    assert_eq!(unfinished[0]["causes"][0]["kind"], "collection");
+    assert!(unfinished[1].is_null() && desk.read("out/report.html").contains("never collected"));
 }
 
 #[test]

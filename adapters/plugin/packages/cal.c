@@ -124,6 +124,8 @@ static bddtrace_status apply(Manager m, uint32_t op, bddtrace_bdd f, bddtrace_bd
 }
 
 static bddtrace_status nary(Manager m, uint32_t op, size_t count, const bddtrace_bdd *operands, bddtrace_bdd *result) {
+  /* CAL loses references if it reorders within one of these, and exits on more than 1024 operands. */
+  if (m->automatic != CAL_REORDER_NONE || count > 1024) return BDDTRACE_UNSUPPORTED;
   Cal_Bdd *list = calloc(count + 1, sizeof *list);
   if (!list) return BDDTRACE_MEMORY;
   for (size_t i = 0; i < count; i++) list[i] = in(operands[i]);

@@ -142,6 +142,10 @@ fn remark(remark: &Remark) -> String {
             "{backend} did not fail with any budget on {traces} of the traces. A run may take 32 MiB \
              beyond its budget, so judge it there by its peak memory."
         ),
+        Remark::ShortLimit(seconds) => format!(
+            "The time limit is shorter than the paper's, which on these traces needs --timeout {:.0}.",
+            seconds.ceil()
+        ),
         Remark::Sizes {
             all,
             large,

@@ -51,3 +51,33 @@ fn an_arm_that_runs_out_of_time_is_the_slower_and_not_left_out() {
     });
     assert_eq!(Conclusion::of(&results).unwrap().verdict, Verdict::Holds);
 }
+
+#[test]
+fn perturbed_orders_are_judged_only_under_the_papers_time_limit() {
+    let conclusion = |timeout: f64| {
+        let arms = Study::named("initial-order").unwrap().arms(false);
+        let mut plan = plan(
+            &["a", "b", "c"],
+            &Vec::from_iter(arms.iter().map(|arm| &*arm.name)),
+            1,
+        );
+        (plan.study, plan.conditions.timeout_seconds) = (Some("initial-order".into()), timeout);
+        for (backend, arm) in plan.backends.iter_mut().zip(arms) {
+            (backend.perturb, backend.reorder) = (arm.perturb, Some(arm.reorder.into()));
+        }
+        let results = simulate(plan, |_, sample| {
+            sample.result.metrics.set(Counter::SubOperations, 1_000_000)
+        });
+        Conclusion::of(&results).unwrap()
+    };
+    assert_eq!(conclusion(128.0).verdict, Verdict::Fails);
+    let short = conclusion(8.0);
+    assert_eq!(short.verdict, Verdict::Open);
+    assert!(
+        short
+            .remarks
+            .iter()
+            .any(|text| text.ends_with("--timeout 128.")),
+        "{short:?}"
+    );
+}

@@ -19,7 +19,7 @@ pub struct Judgement<'a> {
     pub verdict: Verdict,
     pub findings: Vec<Finding>,
     pub caveats: Vec<Caveat>,
-    /// The pairs whose figures count.
+    /// The pairs that have no differing output.
     pub matches: Vec<Match<'a>>,
     /// Whether both sides come from one benchmark.
     pub interleaved: bool,
@@ -69,6 +69,13 @@ pub fn judge<'a>(
                 findings.push(blank.because(Verdict::Regression, Reason::Missing));
                 continue;
             };
+            if old.disagreement(cell).is_none() {
+                matches.push(Match {
+                    trace: blank.trace.clone(),
+                    backends: [blank.base_backend.clone(), blank.new_backend.clone()],
+                    cells: [old.clone(), cell.clone()],
+                });
+            }
             if let Some((verdict, reason)) = judge_outcome(old, cell) {
                 findings.push(blank.because(verdict, reason));
             } else {
@@ -88,11 +95,6 @@ pub fn judge<'a>(
                         ));
                     }
                 }
-                matches.push(Match {
-                    trace: blank.trace,
-                    backends: [blank.base_backend, blank.new_backend],
-                    cells: [old.clone(), cell.clone()],
-                });
             }
         }
     }

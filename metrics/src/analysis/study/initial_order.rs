@@ -207,7 +207,17 @@ fn conclude(data: &Data<'_>) -> Observations {
     let mild = times(probabilities.first(), distances.first());
     let wild = times(probabilities.last(), distances.last());
     let variation = median(variations(&cases).into_iter());
-    let is_less = |a: Option<f64>, b: Option<f64>| Some(a? < b?).filter(|_| can_tell);
+    // A shorter limit than the paper's cuts off the very runs that most of the claims are about.
+    let shortest = cases
+        .iter()
+        .map(|case| case.limit)
+        .fold(f64::INFINITY, f64::min);
+    let lacking = LIMITS[LIMITS.len() - 1] / shortest;
+    let is_less =
+        |a: Option<f64>, b: Option<f64>| Some(a? < b?).filter(|_| can_tell && lacking <= 1.0);
+    let is_wasted = mild[0]
+        .zip(mild[1])
+        .filter(|&(without, _)| can_tell && without < shortest);
     let doubles = |mode: usize| is_less(mild[mode].map(|time| 2.0 * time), wild[mode]);
     let hypotheses = [
         (
@@ -216,7 +226,7 @@ fn conclude(data: &Data<'_>) -> Observations {
             Figures::ByMode(late),
         ),
         (
-            is_less(mild[0], mild[1]),
+            is_wasted.map(|(without, with)| without < with),
             "Median time over the base case, least perturbed".into(),
             Figures::ByMode(mild),
         ),
@@ -235,7 +245,11 @@ fn conclude(data: &Data<'_>) -> Observations {
         |(number, (holds, subject, figures))| Remark::Hypothesis(number, holds, subject, figures);
     Observations {
         verdict: Verdict::of(&hypotheses.each_ref().map(|hypothesis| hypothesis.0)),
-        remarks: (8..).zip(hypotheses).map(remark).collect(),
+        remarks: ((8..).zip(hypotheses).map(remark))
+            .chain((lacking > 1.0).then_some(Remark::ShortLimit(
+                lacking * data.plan.conditions.timeout_seconds,
+            )))
+            .collect(),
         table,
         plots,
     }

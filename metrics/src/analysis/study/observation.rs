@@ -29,6 +29,8 @@ pub enum Remark {
     Definitions(Metric, Vec<(String, Definition)>),
     /// A backend finished so many traces with the least budget that was tried.
     NeverFailed(String, usize),
+    /// The paper's time limit is this many seconds on the longest trace, which is more than it had.
+    ShortLimit(f64),
     /// So many of all the traces have the sub-operations that a verdict needs.
     Sizes {
         all: usize,
