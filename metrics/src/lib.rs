@@ -16,12 +16,16 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 #![forbid(unsafe_code)]
+// Without charts, the analysis still finds what they would show.
+#![cfg_attr(not(feature = "charts"), allow(dead_code, unused_imports))]
 
 mod analysis;
+#[cfg(feature = "charts")]
 pub mod chart;
 mod definitions;
 pub mod export;
 mod numbers;
+#[cfg(feature = "charts")]
 pub mod report;
 pub mod statistics;
 mod wording;

@@ -5,6 +5,7 @@
 mod csv;
 mod dashboards;
 pub mod escape;
+#[cfg(feature = "charts")]
 mod html;
 mod junit;
 mod latex;

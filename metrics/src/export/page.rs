@@ -3,17 +3,21 @@
 use std::io::{self, Write};
 
 use super::Table;
-use crate::chart::Chart;
 
 /// Something for a person to read. All its text is escaped as it is written.
 #[derive(Clone, Debug, Default)]
 pub struct Page(pub(super) Vec<Block>);
 
+#[cfg(feature = "charts")]
+type Picture = Box<crate::chart::Chart>;
+#[cfg(not(feature = "charts"))]
+type Picture = std::convert::Infallible;
+
 #[derive(Clone, Debug)]
 pub(super) enum Block {
     Heading(String),
     /// Only HTML shows it.
-    Chart(Box<Chart>),
+    Chart(Picture),
     Paragraph(String),
     List(Vec<String>),
     Table(Table),
@@ -24,7 +28,8 @@ impl Page {
         self.0.push(Block::Heading(text.to_owned()));
     }
 
-    pub(crate) fn chart(&mut self, chart: Chart) {
+    #[cfg(feature = "charts")]
+    pub(crate) fn chart(&mut self, chart: crate::chart::Chart) {
         self.0.push(Block::Chart(Box::new(chart)));
     }
 

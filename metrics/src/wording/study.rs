@@ -6,6 +6,7 @@ use serde_json::json;
 use crate::SCHEMA;
 use crate::analysis::grid::Grid;
 use crate::analysis::study::{FEWEST_TRACES, Figures, Plot, Remark, Shape, Study, Verdict};
+#[cfg(feature = "charts")]
 use crate::chart::{Body, Chart};
 use crate::definitions;
 use crate::numbers::rounded;
@@ -32,6 +33,7 @@ pub struct Conclusion {
     pub(crate) table: Grid,
     /// Its charts.
     #[serde(skip)]
+    #[cfg(feature = "charts")]
     pub charts: Vec<Chart>,
 }
 
@@ -54,7 +56,6 @@ impl Conclusion {
     pub fn of(results: &Results) -> Option<Self> {
         let study = Study::named(results.plan().study.as_deref()?)?;
         let observations = study.observe(results);
-        let charts = observations.plots.into_iter().map(chart);
         Some(Self {
             schema: SCHEMA,
             study: study.name,
@@ -63,7 +64,13 @@ impl Conclusion {
             verdict: observations.verdict,
             remarks: observations.remarks.iter().map(remark).collect(),
             table: observations.table,
-            charts: charts.filter(Chart::is_legible).collect(),
+            #[cfg(feature = "charts")]
+            charts: observations
+                .plots
+                .into_iter()
+                .map(chart)
+                .filter(Chart::is_legible)
+                .collect(),
         })
     }
 }
@@ -79,6 +86,7 @@ impl Verdict {
     }
 }
 
+#[cfg(feature = "charts")]
 fn chart(plot: Plot) -> Chart {
     let body = match plot.shape {
         Shape::Bars => Body::Bars(plot.grid),
