@@ -338,9 +338,9 @@ END
         .stderr(Stdio::piped())
         .spawn()
         .unwrap();
-    // Slurm lets a requeued task wait for two minutes.
+    // Slurm lets a requeued task wait for two minutes. Within the same second, its node would refuse it.
     let hurry = "for job in $(squeue -h -o '%A %r' -p main | awk '/BeginTime/ { print $1 }'); \
-                 do scontrol update job=$job StartTime=now; done";
+                 do sleep 2; scontrol update job=$job StartTime=now; done";
     wait_until(|| {
         Command::new("sh").args(["-c", hurry]).status().unwrap();
         sleep(Duration::from_millis(100));
@@ -353,7 +353,11 @@ END
         "{progress}"
     );
     assert_eq!(desk.runs("out").len(), 6);
-    assert_eq!(desk.read("out/slurm/3/0.log").matches("attempt").count(), 2);
+    assert_eq!(
+        desk.read("out/slurm/3/0.log").matches("attempt").count(),
+        2,
+        "{progress}"
+    );
 }
 
 #[test]
