@@ -25,6 +25,7 @@ pub mod chart;
 mod definitions;
 pub mod export;
 mod numbers;
+mod records;
 #[cfg(feature = "charts")]
 pub mod report;
 pub mod statistics;

@@ -5,10 +5,10 @@ use bddtrace_results::export::Field;
 use super::axis::{RIGHT_MARGIN, Ruler, Span, bottom_title, title_lines};
 use super::canvas::{Canvas, FONT};
 use super::heat::column_names;
-use super::records::fields;
 use super::style::{Key, Marker, Style, legend};
 use crate::analysis::grid::{Axis, Datum, Grid};
 use crate::profile::PauseKind;
+use crate::records::fields;
 use crate::statistics::Estimate;
 
 /// How the points of a curve are joined.

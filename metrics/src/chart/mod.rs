@@ -22,7 +22,6 @@ mod format;
 mod heat;
 mod kinds;
 mod picture;
-mod records;
 mod scatter;
 mod selection;
 mod split;

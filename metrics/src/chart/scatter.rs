@@ -5,9 +5,9 @@ use plotters::style::{BLACK, RGBColor};
 
 use super::axis::{Ruler, title_lines};
 use super::canvas::{Anchor, Canvas, EDGE, LINE, SMALL_FONT};
-use super::records::fields;
 use super::style::{GREY, Key, Style, legend};
 use crate::analysis::grid::{Axis, Datum, Grid};
+use crate::records::fields;
 
 const MARGIN: f64 = 12.0;
 const MARGIN_GROUND: RGBColor = RGBColor(0xf0, 0xf0, 0xf0);
