@@ -8,7 +8,7 @@ use std::ops::Range;
 use super::operators::{Operators, Slot};
 use crate::paged::unique::Place;
 use crate::paged::vector::with_best_instructions;
-use crate::paged::{Cursor, Edge, Level, Node, Stop, Store, Tally};
+use crate::paged::{Cursor, Edge, Level, Node, Sitter, Stop, Store, Tally, Ticket, Vacancy};
 use crate::prefetch::prefetch;
 
 /// The operator nodes of a block. Their positions fit in a byte.
@@ -42,7 +42,7 @@ pub struct Reducer {
 impl Default for Reducer {
     fn default() -> Self {
         let blank = Wanted {
-            node: Node::VACANT,
+            node: Node::VARIABLE,
             place: Place::default(),
             slot: Slot::default(),
             candidate: Edge::TRUE,
@@ -90,23 +90,28 @@ impl Reducer {
                 if count == 0 {
                     return Ok(());
                 }
-                // SAFETY: that many have just been gathered.
-                let counts = unsafe { self.sort(target, count) };
                 tally.table_accesses += count as u64;
+                // SAFETY: the caller's promise, and that many have just been gathered.
+                let count = unsafe { self.seat::<SHARED>(target, count, cursor, tally) }?;
+                if count == 0 {
+                    return Ok(());
+                }
+                // SAFETY: that many have just been left without a seat.
+                let counts = unsafe { self.sort(target, count) };
                 // SAFETY: the caller's promise.
                 unsafe { self.enter::<SHARED>(target, counts, cursor, tally) }
             },
         )
     }
 
-    /// Applies the first reduction rule, and asks for the buckets of the nodes that remain wanted.
+    /// Applies the first reduction rule, and asks for the seats of the nodes that remain wanted.
     /// Gives their number.
     ///
     /// # Safety
     /// As for [`reduce`](Self::reduce).
     #[inline(always)]
     unsafe fn gather(&mut self, target: Target<'_>, block: Range<usize>) -> usize {
-        let (store, operators, level) = (target.store, target.operators, target.level);
+        let (store, operators) = (target.store, target.operators);
         let mut count = 0;
         for operator in block {
             // SAFETY: the caller's promise.
@@ -116,18 +121,90 @@ impl Reducer {
             let wanted = &mut self.wanted[count % BLOCK];
             (wanted.node, wanted.slot) = (node, Slot::result(operator));
             count += usize::from(node.low != node.high);
+            store.prefetch_seat(node);
         }
+        count
+    }
+
+    /// Answers those that are found in their seat or can take it, and gives the number of the others.
+    ///
+    /// # Safety
+    /// As for [`reduce`](Self::reduce), of whose block so many have been gathered.
+    #[inline(always)]
+    unsafe fn seat<const SHARED: bool>(
+        &mut self,
+        Target { store, operators, level }: Target<'_>,
+        count: usize,
+        cursor: &mut Cursor,
+        tally: &mut Tally,
+    ) -> Result<usize, Stop> {
+        let (mut next, mut left) = (*cursor, 0);
+        for at in 0..count.min(BLOCK) {
+            let Wanted { node, slot, .. } = self.wanted[at];
+            let negate = node.high.is_complemented();
+            let (node, slot) = (node.negated_if(negate), slot.negated_if(negate));
+            let ticket = Ticket::of(node);
+            // SAFETY: the branches are results, and so nodes of the store.
+            let seat = unsafe { store.seat_unchecked(ticket.host) };
+            let (old, new) = (seat.sitter(), ticket.sitter(Edge::to(next.0)));
+            let is_vacant = old == Sitter::NOBODY;
+            if next.is_spent() && is_vacant {
+                // SAFETY: the caller's promise.
+                next = unsafe { self.add_singly::<SHARED>((store, operators, level), (node, slot), next, cursor, tally) }?;
+                continue;
+            }
+            if !next.is_spent() {
+                // SAFETY: the caller's promise. Unless the cursor moves on, the place stays unused.
+                unsafe { store.write(next, node) };
+            }
+            let (is_new, sitter) = if SHARED {
+                (is_vacant && seat.take::<true>(new), seat.sitter())
+            } else {
+                let sitter = select(is_vacant, new, old);
+                seat.set(sitter);
+                (is_vacant, sitter)
+            };
+            next.0 += u32::from(is_new);
+            let (edge, is_equal) = ticket.compare(sitter);
+            let is_answered = is_equal & (store.level(edge) == level);
+            // SAFETY: a wanted node's slot is one of the block's.
+            unsafe { operators.set_edge_unchecked(slot, select(is_answered, edge, node.low)) };
+            let wanted = &mut self.wanted[left % BLOCK];
+            (wanted.node, wanted.slot) = (node, slot);
+            left += usize::from(!is_answered);
+        }
+        self.created += u64::from(next.0 - cursor.0);
+        *cursor = next;
         let table = store.table(level);
-        for wanted in &mut self.wanted[..count] {
-            let negate = wanted.node.high.is_complemented();
-            (wanted.node, wanted.slot) = (
-                wanted.node.negated_if(negate),
-                wanted.slot.negated_if(negate),
-            );
+        for wanted in &mut self.wanted[..left] {
             wanted.place = table.place(wanted.node.hash());
             table.prefetch(wanted.place);
         }
-        count
+        Ok(left)
+    }
+
+    /// Moves the cursor on to `next`, answers one canonical node, and gives the cursor after that.
+    ///
+    /// # Safety
+    /// As for [`reduce`](Self::reduce), of whose block the slot is.
+    #[inline(always)]
+    unsafe fn add_singly<const SHARED: bool>(
+        &mut self,
+        (store, operators, level): (&Store, &Operators, Level),
+        (node, slot): (Node, Slot),
+        next: Cursor,
+        cursor: &mut Cursor,
+        tally: &mut Tally,
+    ) -> Result<Cursor, Stop> {
+        self.created += u64::from(next.0 - cursor.0);
+        *cursor = next;
+        // SAFETY: the caller's promise.
+        unsafe {
+            let (edge, is_new) = store.intern_at::<SHARED>(level, node, cursor, &mut tally.nodes_visited)?;
+            operators.set_edge_unchecked(slot, edge);
+            self.created += u64::from(is_new);
+        }
+        Ok(*cursor)
     }
 
     /// Sorts them into the absent and the doubtful, and asks for what each will read next.
@@ -172,23 +249,23 @@ impl Reducer {
         // SAFETY: a wanted node's slot is one of the block's.
         let answer = |slot, edge| unsafe { operators.set_edge_unchecked(slot, edge) };
         let (table, mut doubtful, mut next) = (store.table(level), doubtful, *cursor);
-        for &at in &self.absent[..absent] {
+        for at in 0..absent {
+            let at = self.absent[at];
             let Wanted {
                 node, slot, place, ..
             } = self.wanted[usize::from(at)];
             if next.is_spent() {
-                self.created += u64::from(next.0 - cursor.0);
-                *cursor = next;
                 // SAFETY: the caller's promise.
-                let (edge, is_new) = unsafe {
-                    store.intern_at::<SHARED>(level, node, cursor, &mut tally.nodes_visited)
-                }?;
-                (next, self.created) = (*cursor, self.created + u64::from(is_new));
-                answer(slot, edge);
+                next = unsafe { self.add_singly::<SHARED>((store, operators, level), (node, slot), next, cursor, tally) }?;
                 continue;
             }
+            // SAFETY: the place is this table's.
+            let bucket = unsafe { table.bucket(place) };
+            let seen = bucket.look();
+            let is_absent = !seen.is_full() && bucket.matches(seen, place.tag()) == 0;
+            let vacancy = Vacancy::Bucket(bucket, seen, place.tag());
             // SAFETY: the caller's promise, and the cursor is not spent.
-            if unsafe { store.try_append::<SHARED>(table.bucket(place), place.tag(), node, next) } {
+            if is_absent && unsafe { store.fill::<SHARED>(vacancy, node, next) } {
                 answer(slot, Edge::to(next.0));
                 next.0 += 1;
             } else {

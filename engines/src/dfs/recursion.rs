@@ -18,12 +18,8 @@ pub trait Worker: Solver + Sized {
 
     fn hold(&mut self, edge: Edge);
 
-    /// Finds or adds a canonical node. `is_new` promises that it is absent.
-    fn intern(&mut self, level: Level, node: Node, is_new: bool) -> Result<Edge, Stop>;
-
-    /// Whether the edge's node is known to have no parent. Then a node with that child is new, and
-    /// the unique table need not be searched.
-    fn is_orphan(&self, edge: Edge) -> bool;
+    /// Finds or adds a canonical node.
+    fn intern(&mut self, level: Level, node: Node) -> Result<Edge, Stop>;
 
     /// Where to note what is seen of relational products, if anyone asks.
     #[inline(always)]
@@ -34,15 +30,9 @@ pub trait Worker: Solver + Sized {
     /// Solves both branches of an expansion. If `absorbs` holds and one is true, the other may be
     /// given as true without solving it.
     #[inline(always)]
-    fn both(&mut self, steps: [Step; 2], absorbs: bool) -> Result<Branches, Stop> {
+    fn both(&mut self, steps: [Step; 2], absorbs: bool) -> Result<Node, Stop> {
         in_turn(self, steps, absorbs)
     }
-}
-
-pub struct Branches {
-    pub node: Node,
-    /// Whether the low result had no parent when it was found.
-    pub low_was_orphan: bool,
 }
 
 #[inline(always)]
@@ -50,19 +40,15 @@ pub fn in_turn<W: Worker>(
     worker: &mut W,
     steps: [Step; 2],
     absorbs: bool,
-) -> Result<Branches, Stop> {
+) -> Result<Node, Stop> {
     let low = solve(worker, steps[0])?;
-    let low_was_orphan = worker.is_orphan(low);
     let high = if absorbs && low == Edge::TRUE {
         Ok(low)
     } else {
         solve(worker, steps[1])
     };
     let high = high.inspect_err(|_| worker.salvage(low))?;
-    Ok(Branches {
-        node: Node { low, high },
-        low_was_orphan,
-    })
+    Ok(Node { low, high })
 }
 
 /// Finds a step's result: at once, in the cache, or by expansion.
@@ -150,10 +136,7 @@ fn shannon<W: Worker>(worker: &mut W, problem: Problem) -> Result<Edge, Stop> {
         note_cut(worker, level, steps[0]);
         return Ok(Edge::TRUE);
     }
-    let Branches {
-        node,
-        low_was_orphan,
-    } = worker.both(steps, join == Join::Or)?;
+    let node = worker.both(steps, join == Join::Or)?;
     if join == Join::Or && node.low == Edge::TRUE {
         note_cut(worker, level, steps[1]);
     }
@@ -174,8 +157,7 @@ fn shannon<W: Worker>(worker: &mut W, problem: Problem) -> Result<Edge, Stop> {
                             worker.hold(operand);
                             Ok(operand)
                         }
-                        // The high branch makes nodes only below this level, so it cannot have made this one.
-                        None => make(worker, level, node, low_was_orphan),
+                        None => make(worker, level, node),
                     },
                 },
             )
@@ -211,13 +193,12 @@ fn unchanged_operand<W: Worker>(
 
 /// The reduction rules: the held edge for `if level then high else low`.
 #[inline(always)]
-fn make<W: Worker>(worker: &mut W, level: Level, node: Node, is_new: bool) -> Result<Edge, Stop> {
+fn make<W: Worker>(worker: &mut W, level: Level, node: Node) -> Result<Edge, Stop> {
     let edge = if node.low == node.high {
         node.low
     } else {
-        let is_new = is_new | worker.is_orphan(node.low) | worker.is_orphan(node.high);
         let (node, negate) = worker.core().store.canonical(node);
-        worker.intern(level, node, is_new)?.negated_if(negate)
+        worker.intern(level, node)?.negated_if(negate)
     };
     worker.hold(edge);
     Ok(edge)
@@ -229,7 +210,7 @@ fn select<W: Worker>(worker: &mut W, image: Image, node: Node) -> Result<Edge, S
     let store = &worker.core().store;
     match image {
         Image::Variable(level) if level < store.level(node.low).min(store.level(node.high)) => {
-            make(worker, level, node, false)
+            make(worker, level, node)
         }
         _ => select_by_ite(worker, image, node),
     }
@@ -240,7 +221,7 @@ fn select_by_ite<W: Worker>(worker: &mut W, image: Image, node: Node) -> Result<
     match image {
         Image::Function(test) => boolean::ite(worker, test, node.high, node.low),
         Image::Variable(level) => {
-            let test = make(worker, level, Node::VARIABLE, false)?;
+            let test = make(worker, level, Node::VARIABLE)?;
             boolean::then(worker, test, |worker| {
                 boolean::ite(worker, test, node.high, node.low)
             })

@@ -5,12 +5,9 @@ use super::sightings::Sightings;
 use crate::paged::boolean::Solver;
 use crate::paged::problem::{Problem, Step};
 use crate::paged::{Core, Edge, Level, Node, Stop};
-use crate::prefetch::prefetch;
 
 /// The expansions between two chances for the cache to grow.
 const TENDING_INTERVAL: u64 = 512;
-/// The new nodes that may wait for their buckets to arrive from memory.
-const MOST_WAITING: usize = 16;
 
 /// Solves a step depth-first, or stops with [`Stop::Steps`] after that many expansions.
 pub fn solve_within(core: &mut Core, step: Step, expansions: u64) -> Result<Edge, Stop> {
@@ -47,11 +44,6 @@ struct Sequential<'a, const EXACT: bool> {
     countdown: u64,
     /// Expansions allowed after that.
     allowance: u64,
-    /// The node that was made last, which therefore has no parent.
-    newest: Option<Edge>,
-    /// Nodes that are stored but not yet in their table: level, hash and index.
-    waiting: [(Level, u64, u32); MOST_WAITING],
-    waiting_count: usize,
     sightings: Option<&'a mut Sightings>,
 }
 
@@ -62,19 +54,13 @@ impl<'a, const EXACT: bool> Sequential<'a, EXACT> {
         allowance: u64,
         sightings: Option<&'a mut Sightings>,
     ) -> Result<Edge, Stop> {
-        let waiting = [(Level(0), 0, 0); MOST_WAITING];
         let mut worker = Self {
             core,
             countdown: 0,
             allowance,
-            newest: None,
-            waiting,
-            waiting_count: 0,
             sightings,
         };
-        let result = worker.solve(step);
-        worker.file_waiting();
-        result
+        worker.solve(step)
     }
 
     #[cold]
@@ -85,14 +71,6 @@ impl<'a, const EXACT: bool> Sequential<'a, EXACT> {
         self.countdown = self.allowance.min(TENDING_INTERVAL);
         self.allowance -= self.countdown;
         self.core.tend()
-    }
-
-    #[inline(always)]
-    fn file_waiting(&mut self) {
-        for &(level, hash, index) in &self.waiting[..self.waiting_count] {
-            self.core.store.table(level).insert(hash, index);
-        }
-        self.waiting_count = 0;
     }
 }
 
@@ -152,32 +130,10 @@ impl<const EXACT: bool> Worker for Sequential<'_, EXACT> {
     }
 
     #[inline(always)]
-    fn intern(&mut self, level: Level, node: Node, is_new: bool) -> Result<Edge, Stop> {
-        let held = self.core.store.held;
-        let hash = node.hash();
-        prefetch(self.core.store.table(level).probe(hash).bucket());
-        self.core.tally.table_accesses += 1;
-        if is_new && self.waiting_count < MOST_WAITING && self.core.store.has_room(level) {
-            let index = self.core.store.append(level, node)?;
-            self.waiting[self.waiting_count] = (level, hash, index);
-            self.waiting_count += 1;
-            self.newest = Some(Edge::to(index));
-            return Ok(Edge::to(index));
-        }
-        self.file_waiting();
-        let edge = self
-            .core
-            .store
-            .intern(level, node, hash, &mut self.core.tally.nodes_visited)?;
-        if self.core.store.held > held {
-            self.newest = Some(edge);
-        }
-        Ok(edge)
-    }
-
-    #[inline(always)]
-    fn is_orphan(&self, edge: Edge) -> bool {
-        self.newest == Some(edge.regular())
+    fn intern(&mut self, level: Level, node: Node) -> Result<Edge, Stop> {
+        let Core { store, tally, .. } = self.core;
+        tally.table_accesses += 1;
+        store.intern(level, node, &mut tally.nodes_visited)
     }
 
     #[inline(always)]

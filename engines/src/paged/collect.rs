@@ -2,7 +2,7 @@
 //!
 //! 1. [`Marks::trace`] marks what the roots reach, a level at a time from the top.
 //! 2. [`Marks::compact`] slides each level's survivors to the front of its pages in their old
-//!    order, fixes their edges, and rehashes them.
+//!    order, fixes their edges, and has the store seat or file them anew.
 //!
 //! The paper keeps a forwarding field in each node. Our nodes have no room for one, so a node's
 //! new place is its rank among the marked nodes of its level, read from the mark bits.
@@ -153,8 +153,6 @@ impl Marks {
     pub fn compact(&mut self, store: &mut Store, parallel: bool) {
         assert_eq!(self.pages, store.node_pages(), "the marks are this store's");
         let survivors = self.assign_places();
-        store.shrink_to(&survivors);
-        let store = &*store;
         let compact = |level: u32| self.compact_level(store, Level(level));
         if parallel {
             (0..store.levels())
@@ -164,6 +162,7 @@ impl Marks {
         } else {
             (0..store.levels()).for_each(compact);
         }
+        store.shrink_to(&survivors, parallel);
     }
 
     fn compact_level(&self, store: &Store, level: Level) {
@@ -176,9 +175,7 @@ impl Marks {
             // nodes. The place is not after the node being read, so nothing unread is lost.
             unsafe { store.write(place, node) };
             rank += 1;
-            rank
         };
-        let mut count = 0usize;
         with_best_instructions(
             #[inline(always)]
             || {
@@ -188,7 +185,7 @@ impl Marks {
                         #[inline(always)]
                         |edge| {
                             let node = store.node(edge);
-                            count = put(Node {
+                            put(Node {
                                 low: self.moved(node.low),
                                 high: self.moved(node.high),
                             });
@@ -197,9 +194,5 @@ impl Marks {
                 }
             },
         );
-        while !count.is_multiple_of(PAGE_NODES) {
-            count = put(Node::VACANT);
-        }
-        store.rehash(level, &pages[..count / PAGE_NODES]);
     }
 }

@@ -98,12 +98,6 @@ pub struct Node {
 unsafe impl Zeroable for Node {}
 
 impl Node {
-    /// An unused place in a page. No real node has equal edges.
-    pub const VACANT: Self = Self {
-        low: Edge::TRUE,
-        high: Edge::TRUE,
-    };
-
     /// The node of a level's variable.
     pub const VARIABLE: Self = Self {
         low: Edge::FALSE,

@@ -37,6 +37,6 @@ pub use options::{CacheSize, MAX_LANES, Options, limit, limit_text};
 pub use roots::Handle;
 pub use stack::with_stack;
 pub use stop::Stop;
-pub use store::{Cursor, PAGE_NODES, Search, Store};
+pub use store::{Cursor, PAGE_NODES, Search, Sitter, Store, Ticket, Vacancy};
 pub use strategy::{OpenStrategy, Strategy};
 pub use tally::Tally;

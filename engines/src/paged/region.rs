@@ -20,6 +20,8 @@ pub unsafe trait Zeroable {}
 
 // SAFETY: plain integers.
 unsafe impl Zeroable for u32 {}
+// SAFETY: as above.
+unsafe impl Zeroable for u64 {}
 // SAFETY: an array of zeroable values is one.
 unsafe impl<T: Zeroable, const N: usize> Zeroable for [T; N] {}
 

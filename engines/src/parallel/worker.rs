@@ -6,7 +6,7 @@ use std::sync::atomic::Ordering::{Acquire, Relaxed};
 use std::sync::atomic::{AtomicBool, AtomicU64};
 
 use super::world::{Apart, World};
-use crate::dfs::recursion::{self, Branches, Worker};
+use crate::dfs::recursion::{self, Worker};
 use crate::paged::boolean::Solver;
 use crate::paged::problem::{Problem, Step};
 use crate::paged::{Core, Cursor, Edge, Level, Node, Search, Stop, Tally, with_stack};
@@ -216,10 +216,10 @@ impl<'a, const EXACT: bool> Shared<'a, EXACT> {
     }
 
     #[cold]
-    fn next_page(&mut self, level: Level) -> Result<Cursor, Stop> {
+    fn next_page(&mut self, level: Level, spent: Cursor) -> Result<Cursor, Stop> {
         loop {
             // SAFETY: workers read only nodes that they have found or made.
-            if let Some(cursor) = unsafe { self.core().store.open_page(level) }? {
+            if let Some(cursor) = unsafe { self.core().store.open_page(level, spent) }? {
                 return Ok(cursor);
             }
             self.alone(|core| core.store.reserve(level, 1, 0, None))?;
@@ -288,7 +288,7 @@ impl<'a, const EXACT: bool> Shared<'a, EXACT> {
 
     /// Solves two open problems, as two tasks if the cache has neither.
     #[inline(never)]
-    fn split(&mut self, steps: [Step; 2], absorbs: bool) -> Result<Branches, Stop> {
+    fn split(&mut self, steps: [Step; 2], absorbs: bool) -> Result<Node, Stop> {
         let results = match steps.map(|step| recursion::recall(self, step)) {
             [Step::Open(low, negate_low), Step::Open(high, negate_high)] => {
                 let [low, high] = self.fork(
@@ -312,10 +312,7 @@ impl<'a, const EXACT: bool> Shared<'a, EXACT> {
             }),
         };
         match results {
-            [Ok(low), Ok(high)] => Ok(Branches {
-                node: Node { low, high },
-                low_was_orphan: false,
-            }),
+            [Ok(low), Ok(high)] => Ok(Node { low, high }),
             [Err(stop), other] | [other, Err(stop)] => {
                 other.into_iter().for_each(|edge| self.salvage(edge));
                 Err(stop)
@@ -382,25 +379,23 @@ impl<const EXACT: bool> Worker for Shared<'_, EXACT> {
     }
 
     #[inline(always)]
-    fn intern(&mut self, level: Level, node: Node, _is_new: bool) -> Result<Edge, Stop> {
+    fn intern(&mut self, level: Level, node: Node) -> Result<Edge, Stop> {
         let mut place = self.local().cursors[level.index()];
         let mut has_place = !place.is_spent();
-        let (hash, mut visited, mut patience) = (node.hash(), 0, Patience::default());
+        let (mut visited, mut patience) = (0, Patience::default());
         let edge = loop {
             let store = &self.core().store;
-            match store.search(store.table(level), node, hash, &mut visited) {
+            match store.search(level, node, &mut visited) {
                 Search::Found(edge) => break edge,
                 Search::Absent(..) if !has_place => {
-                    (place, has_place) = (self.next_page(level)?, true);
+                    (place, has_place) = (self.next_page(level, place)?, true);
                     // The page's first place stays vacant, so that the cursor is valid even if
                     // another thread makes the node first.
                     place.0 += 1;
                     self.local().cursors[level.index()] = place;
                 }
-                Search::Absent(bucket, seen) if bucket.try_lock(seen) => {
-                    // SAFETY: the cursor is in a page that only this thread fills.
-                    unsafe { store.write(place, node) };
-                    bucket.push(seen, hash, place.0);
+                // SAFETY: the cursor is in a page that only this thread fills.
+                Search::Absent(vacancy) if unsafe { store.fill::<true>(vacancy, node, place) } => {
                     self.local().cursors[level.index()] = Cursor(place.0 + 1);
                     self.local().created += 1;
                     break Edge::to(place.0);
@@ -414,12 +409,7 @@ impl<const EXACT: bool> Worker for Shared<'_, EXACT> {
     }
 
     #[inline(always)]
-    fn is_orphan(&self, _edge: Edge) -> bool {
-        false
-    }
-
-    #[inline(always)]
-    fn both(&mut self, steps: [Step; 2], absorbs: bool) -> Result<Branches, Stop> {
+    fn both(&mut self, steps: [Step; 2], absorbs: bool) -> Result<Node, Stop> {
         // Two threads that meet in one subproblem would repeat each other's work in step. Taking
         // the branches in opposite orders, each soon finds the other's results in the cache.
         let is_mirrored = self.thread % 2 == 1;
@@ -433,7 +423,7 @@ impl<const EXACT: bool> Worker for Shared<'_, EXACT> {
             _ => recursion::in_turn(self, steps, absorbs),
         }?;
         if is_mirrored {
-            std::mem::swap(&mut branches.node.low, &mut branches.node.high);
+            std::mem::swap(&mut branches.low, &mut branches.high);
         }
         Ok(branches)
     }

@@ -3,8 +3,10 @@
 use crate::paged::unique::{BUCKET_SLOTS, PAGE_BUCKETS};
 
 pub const PAGE_NODES: usize = 256;
-/// The size of a page of nodes, and of a page of buckets.
+/// The size of a page of buckets.
 pub(super) const PAGE_BYTES: u64 = 2048;
+/// The size of a page of nodes, with their seats and a bit for each.
+pub(super) const NODE_PAGE_BYTES: u64 = 2 * PAGE_BYTES + PAGE_NODES as u64 / 8;
 /// Edges have 30 bits for the index.
 pub(super) const MAX_PAGES: u64 = (1 << 30) / PAGE_NODES as u64;
 
@@ -16,6 +18,11 @@ impl Cursor {
     #[inline(always)]
     pub fn is_spent(self) -> bool {
         self.room() == 0
+    }
+
+    /// The page that a spent cursor has filled, if it has had one.
+    pub(super) fn full_page(self) -> Option<u32> {
+        (self.0 / PAGE_NODES as u32).checked_sub(1)
     }
 
     /// The places that are left.
@@ -52,28 +59,25 @@ pub(super) struct Directory {
     pub node_pool: Pool,
     pub bucket_pool: Pool,
     pub node_pages: Vec<Vec<u32>>,
+    /// The nodes in each level's table, at most: a page that is being filled counts in full.
+    pub loads: Vec<usize>,
 }
 
 impl Directory {
     pub fn bytes(&self) -> u64 {
-        (u64::from(self.node_pool.touched) + u64::from(self.bucket_pool.touched)) * PAGE_BYTES
+        u64::from(self.node_pool.touched) * NODE_PAGE_BYTES
+            + u64::from(self.bucket_pool.touched) * PAGE_BYTES
     }
 }
 
-/// The fewest pages of a table for `node_pages`, which is then two thirds full. In a fuller one,
+/// The fewest pages of a table for so many nodes, which is then two thirds full. In a fuller one,
 /// too many searches go on to a second bucket.
-pub(super) fn tight_table_pages(node_pages: usize) -> usize {
-    (3 * node_pages * PAGE_NODES)
-        .div_ceil(2 * PAGE_BUCKETS * BUCKET_SLOTS)
-        .max(1)
+pub(super) fn tight_table_pages(load: usize) -> usize {
+    (3 * load).div_ceil(2 * PAGE_BUCKETS * BUCKET_SLOTS).max(1)
 }
 
-pub(super) fn table_holds(table_pages: usize, node_pages: usize) -> bool {
-    table_pages >= tight_table_pages(node_pages)
-}
-
-/// The size of a new table for `node_pages`. It leaves less room to grow where memory counts.
-pub(super) fn table_pages_for(node_pages: usize) -> usize {
-    const LARGE: usize = 1 << 12;
-    tight_table_pages(2 * node_pages.min(LARGE) + node_pages.saturating_sub(LARGE) * 4 / 3)
+/// The size of a new table for so many nodes. It leaves less room to grow where memory counts.
+pub(super) fn table_pages_for(load: usize) -> usize {
+    const LARGE: usize = 1 << 20;
+    tight_table_pages(2 * load.min(LARGE) + load.saturating_sub(LARGE) * 4 / 3)
 }

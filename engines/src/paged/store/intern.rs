@@ -1,17 +1,25 @@
-//! Finding a node in its level's unique table, and adding it if it is absent.
+//! Finding a node in its host's seat or its level's table, and adding it if it is absent.
 
 use super::directory::Cursor;
 use super::pages::Store;
+use super::seats::{Seat, Sitter, Ticket};
 use crate::paged::edge::{Edge, Level, Node};
 use crate::paged::stop::Stop;
-use crate::paged::unique::{Bucket, Seen, Table};
+use crate::paged::unique::{Bucket, Seen};
 use crate::team::Patience;
 
-/// Where a search of a unique table ended.
+/// Where a search for a node ended.
 pub enum Search<'a> {
     Found(Edge),
-    /// The node is absent and belongs in this bucket.
-    Absent(&'a Bucket, Seen),
+    Absent(Vacancy<'a>),
+}
+
+/// Where an absent node belongs.
+#[derive(Clone, Copy)]
+pub enum Vacancy<'a> {
+    Seat(&'a Seat, Ticket),
+    /// The bucket as it was seen, and the node's tag.
+    Bucket(&'a Bucket, Seen, u64),
 }
 
 impl Store {
@@ -24,14 +32,19 @@ impl Store {
 
     /// Looks for a canonical node, adding the nodes that it reads to `visited`.
     #[inline(always)]
-    pub fn search<'a>(
-        &'a self,
-        table: Table<'a>,
-        node: Node,
-        hash: u64,
-        visited: &mut u64,
-    ) -> Search<'a> {
-        let mut probe = table.probe(hash);
+    pub fn search(&self, level: Level, node: Node, visited: &mut u64) -> Search<'_> {
+        let ticket = Ticket::of(node);
+        let seat = self.seat(ticket.host);
+        let sitter = seat.sitter();
+        if sitter == Sitter::NOBODY {
+            return Search::Absent(Vacancy::Seat(seat, ticket));
+        }
+        let (edge, is_equal) = ticket.compare(sitter);
+        if is_equal && self.level(edge) == level {
+            return Search::Found(edge);
+        }
+        let hash = node.hash();
+        let mut probe = self.table(level).probe(hash);
         loop {
             let bucket = probe.bucket();
             let seen = bucket.look();
@@ -42,65 +55,69 @@ impl Store {
                 }
             }
             if !seen.is_full() {
-                return Search::Absent(bucket, seen);
+                return Search::Absent(Vacancy::Bucket(bucket, seen, hash));
             }
             probe.advance();
         }
     }
 
-    /// Whether the level's page has room for another node.
+    /// Stores a canonical node at the cursor, unless a faster thread has `SHARED` the vacancy.
+    ///
+    /// # Safety
+    /// The cursor must be in an open page of the node's level that no one else fills. Unless `SHARED`,
+    /// no other thread may use the store.
     #[inline(always)]
-    pub fn has_room(&self, level: Level) -> bool {
-        !self.cursors[level.index()].is_spent()
-    }
-
-    /// Stores a canonical node that is absent, and gives its index. The caller then enters it in
-    /// the table. If the level [has no room](Self::has_room), the table may be rebuilt first.
-    #[inline(always)]
-    pub fn append(&mut self, level: Level, node: Node) -> Result<u32, Stop> {
-        if self.held >= self.ceiling {
-            return Err(Stop::Ceiling);
+    pub unsafe fn fill<const SHARED: bool>(
+        &self,
+        vacancy: Vacancy<'_>,
+        node: Node,
+        cursor: Cursor,
+    ) -> bool {
+        // SAFETY: the caller's promise. No one reads the place until it is published below.
+        unsafe { self.write(cursor, node) };
+        match vacancy {
+            Vacancy::Seat(seat, ticket) => seat.take::<SHARED>(ticket.sitter(Edge::to(cursor.0))),
+            Vacancy::Bucket(bucket, seen, tag) => {
+                let is_ours = !SHARED || bucket.try_lock(seen);
+                if is_ours {
+                    // SAFETY: the caller's promise.
+                    unsafe { self.note_filed(cursor.0) };
+                    bucket.push(seen, tag, cursor.0);
+                }
+                is_ours
+            }
         }
-        let mut place = self.cursors[level.index()];
-        if place.is_spent() {
-            place = self.next_page(level)?;
-        }
-        // SAFETY: the cursor is in an open page, and `&mut self` excludes other threads.
-        unsafe { self.write(place, node) };
-        self.cursors[level.index()] = Cursor(place.0 + 1);
-        self.held += 1;
-        Ok(place.0)
-    }
-
-    #[cold]
-    fn next_page(&mut self, level: Level) -> Result<Cursor, Stop> {
-        self.reserve(level, 1, 0, None)?;
-        // SAFETY: `&mut self` excludes other threads.
-        Ok(unsafe { self.open_page(level) }?.expect("the table has just grown"))
     }
 
     /// The edge to a canonical node, which is added if it is absent.
     #[inline(always)]
-    pub fn intern(
-        &mut self,
-        level: Level,
-        node: Node,
-        hash: u64,
-        visited: &mut u64,
-    ) -> Result<Edge, Stop> {
-        let place = self.cursors[level.index()];
-        match self.search(self.table(level), node, hash, visited) {
+    pub fn intern(&mut self, level: Level, node: Node, visited: &mut u64) -> Result<Edge, Stop> {
+        let cursor = self.cursors[level.index()];
+        match self.search(level, node, visited) {
             Search::Found(edge) => Ok(edge),
-            Search::Absent(bucket, seen) if !place.is_spent() && self.held < self.ceiling => {
-                bucket.push(seen, hash, place.0);
-                self.append(level, node).map(Edge::to)
+            Search::Absent(vacancy) if !cursor.is_spent() && self.held < self.ceiling => {
+                // SAFETY: the cursor is the level's, and `&mut self` excludes other threads.
+                unsafe { self.fill::<false>(vacancy, node, cursor) };
+                self.cursors[level.index()].0 += 1;
+                self.held += 1;
+                Ok(Edge::to(cursor.0))
             }
-            Search::Absent(..) => {
-                let index = self.append(level, node)?;
-                self.table(level).insert(hash, index);
-                Ok(Edge::to(index))
-            }
+            Search::Absent(_) => self.add_to_next_page(level, node),
         }
+    }
+
+    #[cold]
+    fn add_to_next_page(&mut self, level: Level, node: Node) -> Result<Edge, Stop> {
+        if self.held >= self.ceiling {
+            return Err(Stop::Ceiling);
+        }
+        self.reserve(level, 1, 0, None)?;
+        let mut cursor = self.cursors[level.index()];
+        // SAFETY: the cursor is the level's, and `&mut self` excludes other threads.
+        let (edge, _) = unsafe { self.intern_at::<false>(level, node, &mut cursor, &mut 0) }?;
+        self.cursors[level.index()] = cursor;
+        self.held += 1;
+        Ok(edge)
     }
 
     /// The page that a level fills while one thread has the store.
@@ -121,7 +138,7 @@ impl Store {
     ///
     /// # Safety
     /// The cursor must be spent, or in a page of this level that no one else fills. Unless `SHARED`,
-    /// no other thread may use the level. Other threads may read only nodes that they have found or made.
+    /// no other thread may use the store. Other threads may read only nodes that they have found or made.
     #[inline(never)]
     pub unsafe fn intern_at<const SHARED: bool>(
         &self,
@@ -130,51 +147,26 @@ impl Store {
         cursor: &mut Cursor,
         visited: &mut u64,
     ) -> Result<(Edge, bool), Stop> {
-        let (table, hash, mut patience) = (self.table(level), node.hash(), Patience::default());
+        let mut patience = Patience::default();
         loop {
-            let (bucket, seen) = match self.search(table, node, hash, visited) {
+            let vacancy = match self.search(level, node, visited) {
                 Search::Found(edge) => return Ok((edge, false)),
-                Search::Absent(bucket, seen) => (bucket, seen),
+                Search::Absent(vacancy) => vacancy,
             };
             if cursor.is_spent() {
                 // SAFETY: the caller's promise.
-                *cursor = unsafe { self.open_page(level) }?.expect("the pages are reserved");
+                *cursor = unsafe { self.open_page(level, *cursor) }?.expect("the pages are reserved");
                 // If another thread makes the node first, a cursor at a page's start would look
                 // spent. So that place stays vacant.
                 cursor.0 += u32::from(SHARED);
             }
-            if !SHARED || bucket.try_lock(seen) {
-                // SAFETY: the caller's promise.
-                unsafe { self.write(*cursor, node) };
-                bucket.push(seen, hash, cursor.0);
+            // SAFETY: the caller's promise.
+            if unsafe { self.fill::<SHARED>(vacancy, node, *cursor) } {
                 cursor.0 += 1;
                 return Ok((Edge::to(cursor.0 - 1), true));
             }
             patience.wait();
         }
-    }
-
-    /// Stores a node at the cursor, if its own bucket has room and shows it to be absent.
-    ///
-    /// # Safety
-    /// As for [`intern_at`](Self::intern_at), and the cursor must not be spent.
-    #[inline(always)]
-    pub unsafe fn try_append<const SHARED: bool>(
-        &self,
-        bucket: &Bucket,
-        tag: u64,
-        node: Node,
-        cursor: Cursor,
-    ) -> bool {
-        let seen = bucket.look();
-        let can =
-            !seen.is_full() && bucket.matches(seen, tag) == 0 && (!SHARED || bucket.try_lock(seen));
-        if can {
-            // SAFETY: the caller's promise.
-            unsafe { self.write(cursor, node) };
-            bucket.push(seen, tag, cursor.0);
-        }
-        can
     }
 
     /// The edge for `if level then high else low`, outside any operation.
@@ -193,8 +185,6 @@ impl Store {
             return Ok(node.low);
         }
         let (node, negate) = self.canonical(node);
-        Ok(self
-            .intern(level, node, node.hash(), visited)?
-            .negated_if(negate))
+        Ok(self.intern(level, node, visited)?.negated_if(negate))
     }
 }

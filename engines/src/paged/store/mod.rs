@@ -1,10 +1,12 @@
-//! Node storage: 8-byte nodes in pages that each belong to one level, and a unique table per level.
+//! Node storage: 8-byte nodes in pages that each belong to one level, and the means to find them.
 
 mod directory;
 mod intern;
 mod pages;
+mod seats;
 mod tables;
 
 pub use directory::{Cursor, PAGE_NODES};
-pub use intern::Search;
+pub use intern::{Search, Vacancy};
+pub use seats::{Sitter, Ticket};
 pub use pages::Store;

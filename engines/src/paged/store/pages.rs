@@ -4,18 +4,23 @@
 
 use std::sync::{Mutex, MutexGuard};
 
-use super::directory::{Cursor, Directory, MAX_PAGES, PAGE_BYTES, PAGE_NODES, Pool, table_holds};
+use super::directory::{Cursor, Directory, MAX_PAGES, NODE_PAGE_BYTES, PAGE_BYTES, PAGE_NODES, tight_table_pages};
+use super::seats::{Seat, Sitter};
 use crate::paged::edge::{Edge, Level, Node};
 use crate::paged::region::Region;
 use crate::paged::stop::Stop;
 use crate::paged::unique::{BUCKET_SLOTS, Bucket, PAGE_BUCKETS, Table};
-use crate::prefetch::prefetch;
+use crate::prefetch::{prefetch, prefetch_run};
 
 /// The pages that some 32-bit word names as an edge.
 const NAMEABLE_PAGES: usize = (1 << 31) / PAGE_NODES;
+const PAGE_WORDS: usize = PAGE_NODES / 64;
 
 pub struct Store {
     nodes: Region<Node>,
+    seats: Region<Seat>,
+    /// A bit for each node that is in its level's table, since it has no seat.
+    filed: Region<u64>,
     /// Each node page's level, inverted so that untouched page 0, the terminal's, is the lowest.
     page_levels: Region<u32>,
     buckets: Region<Bucket>,
@@ -23,7 +28,7 @@ pub struct Store {
     pub(super) tables: Vec<Vec<u32>>,
     pub(super) cursors: Vec<Cursor>,
     pub(super) directory: Mutex<Directory>,
-    /// The pages that each region has room for.
+    /// The node pages that the regions have room for. There is room for twice as many bucket pages.
     pub(super) capacity: u64,
     /// Whether edges may be complemented. If not, only the edge to false is.
     pub complement: bool,
@@ -40,14 +45,18 @@ impl Store {
     pub const FIXED_ADDRESS_SPACE: u64 = (NAMEABLE_PAGES * size_of::<u32>()) as u64;
 
     pub fn new(memory: u64, complement: bool) -> Result<Self, Stop> {
-        let capacity = (memory / PAGE_BYTES).clamp(1, MAX_PAGES);
+        let capacity = (memory / (2 * PAGE_BYTES)).clamp(1, MAX_PAGES);
         let pages = capacity as usize;
         let mut directory = Directory::default();
         directory.node_pool.take();
+        let seats = Region::<Seat>::new(pages * PAGE_NODES)?;
+        seats.as_slice()[0].set(Sitter::TERMINAL);
         Ok(Self {
             nodes: Region::new(pages * PAGE_NODES)?,
+            seats,
+            filed: Region::new(pages * PAGE_WORDS)?,
             page_levels: Region::new(NAMEABLE_PAGES)?,
-            buckets: Region::new(pages * PAGE_BUCKETS)?,
+            buckets: Region::new(2 * pages * PAGE_BUCKETS)?,
             tables: Vec::new(),
             cursors: Vec::new(),
             directory: Mutex::new(directory),
@@ -77,15 +86,16 @@ impl Store {
     /// The part of it that is in free pages.
     pub fn idle_bytes(&self) -> u64 {
         let directory = self.directory();
-        (directory.node_pool.free.len() + directory.bucket_pool.free.len()) as u64 * PAGE_BYTES
+        directory.node_pool.free.len() as u64 * NODE_PAGE_BYTES
+            + directory.bucket_pool.free.len() as u64 * PAGE_BYTES
     }
 
     /// The most memory that so many nodes take, or `u64::MAX` if they may not have numbers enough.
     pub fn most_bytes_for(&self, nodes: u64) -> u64 {
         let pages = nodes / PAGE_NODES as u64 + u64::from(self.levels());
         // A table has at most two pages for each page of nodes, and one more.
-        match 3 * pages <= self.capacity {
-            true => 4 * pages * PAGE_BYTES,
+        match 2 * pages <= self.capacity {
+            true => pages * (NODE_PAGE_BYTES + 3 * PAGE_BYTES),
             false => u64::MAX,
         }
     }
@@ -95,21 +105,20 @@ impl Store {
         self.directory().node_pool.touched as usize * PAGE_NODES
     }
 
-    /// The most entries that the unique tables have had room for.
+    /// The most nodes that the seats and tables have had room for.
     pub fn peak_table_slots(&self) -> u64 {
-        u64::from(self.directory().bucket_pool.touched) * (PAGE_BUCKETS * BUCKET_SLOTS) as u64
+        let buckets = u64::from(self.directory().bucket_pool.touched) * PAGE_BUCKETS as u64;
+        self.index_bound() as u64 + buckets * BUCKET_SLOTS as u64
     }
 
-    /// Checks that `pool` can hand out `count` pages within the allowance.
-    pub(super) fn afford(
-        &self,
-        directory: &Directory,
-        pool: &Pool,
-        count: usize,
-    ) -> Result<(), Stop> {
-        let fresh = pool.shortfall(count);
-        let fits = u64::from(pool.touched) + fresh <= self.capacity
-            && directory.bytes() + fresh * PAGE_BYTES <= self.allowance;
+    /// Checks that so many pages of nodes and of buckets can be handed out within the allowance.
+    pub(super) fn afford(&self, directory: &Directory, nodes: usize, buckets: usize) -> Result<(), Stop> {
+        let Directory { node_pool, bucket_pool, .. } = directory;
+        let (nodes, buckets) = (node_pool.shortfall(nodes), bucket_pool.shortfall(buckets));
+        let fresh = nodes * NODE_PAGE_BYTES + buckets * PAGE_BYTES;
+        let fits = u64::from(node_pool.touched) + nodes <= self.capacity
+            && u64::from(bucket_pool.touched) + buckets <= 2 * self.capacity
+            && directory.bytes() + fresh <= self.allowance;
         if fresh == 0 || fits {
             Ok(())
         } else {
@@ -138,14 +147,50 @@ impl Store {
         unsafe { *self.address(edge) }
     }
 
-    /// The indices and nodes of a page, vacant ones included.
     #[inline(always)]
-    pub(super) fn page(&self, page: u32) -> impl Iterator<Item = (u32, Node)> {
-        assert!(u64::from(page) < self.capacity);
-        let first = page * PAGE_NODES as u32;
-        // SAFETY: the region has `capacity` pages.
-        let read = |index| (index, unsafe { *self.nodes.address(index as usize) });
-        (first..first + PAGE_NODES as u32).map(read)
+    pub fn seat(&self, host: Edge) -> &Seat {
+        &self.seats.as_slice()[host.index()]
+    }
+
+    /// # Safety
+    /// As for [`node_unchecked`](Self::node_unchecked).
+    #[inline(always)]
+    pub unsafe fn seat_unchecked(&self, host: Edge) -> &Seat {
+        // SAFETY: there is a seat for each node.
+        unsafe { &*self.seats.address(host.index()) }
+    }
+
+    /// Starts loading the seat that a search for the node will read first.
+    #[inline(always)]
+    pub fn prefetch_seat(&self, node: Node) {
+        prefetch(self.seats.address(node.low.max(node.high).index()));
+    }
+
+    /// The words whose bits say which nodes of a page are in their level's table, each after the
+    /// index of its first node.
+    #[inline(always)]
+    pub(super) fn filed(&self, page: u32) -> impl Iterator<Item = (u32, u64)> {
+        let first = page as usize * PAGE_WORDS;
+        (first..first + PAGE_WORDS).map(|word| (64 * word as u32, self.filed.read(word)))
+    }
+
+    /// # Safety
+    /// As for [`write`](Self::write), and no other thread may fill the node's page.
+    #[inline(always)]
+    pub(super) unsafe fn note_filed(&self, index: u32) {
+        // SAFETY: the caller's promise, and a word has bits of one page only.
+        unsafe { *self.filed.address(index as usize / 64) |= 1 << (index % 64) }
+    }
+
+    /// # Safety
+    /// The page must have been handed out, and no other thread may use it meanwhile.
+    pub(super) unsafe fn set_filed(&self, page: u32, words: [u64; PAGE_WORDS]) {
+        // SAFETY: the caller's promise.
+        unsafe { *self.filed.address(page as usize * PAGE_WORDS).cast() = words }
+    }
+
+    pub(super) fn filed_count(&self, page: u32) -> usize {
+        self.filed(page).map(|(_, bits)| bits.count_ones() as usize).sum()
     }
 
     /// The cofactors of a function by its own top variable. A constant is its own cofactor.
@@ -189,40 +234,46 @@ impl Store {
         unsafe { Table::new(&self.buckets, &self.tables[level.index()]) }
     }
 
-    /// Gives a level an empty page, or `None` if its table must [grow](Self::reserve) first.
+    /// Gives a level an empty page in the place of that of a `spent` cursor, or `None` if its table
+    /// must [grow](Self::reserve) first.
     ///
     /// # Safety
     /// No other thread may read a page that is not in use meanwhile.
     #[cold]
-    pub unsafe fn open_page(&self, level: Level) -> Result<Option<Cursor>, Stop> {
+    pub unsafe fn open_page(&self, level: Level, spent: Cursor) -> Result<Option<Cursor>, Stop> {
+        let added = (spent.full_page()).map_or(PAGE_NODES, |page| self.filed_count(page));
         let mut directory = self.directory();
-        if !table_holds(
-            self.tables[level.index()].len(),
-            directory.node_pages[level.index()].len() + 1,
-        ) {
+        let load = directory.loads[level.index()] + added;
+        if self.tables[level.index()].len() < tight_table_pages(load) {
             return Ok(None);
         }
-        self.afford(&directory, &directory.node_pool, 1)?;
+        self.afford(&directory, 1, 0)?;
         let page = directory.node_pool.take();
         directory.node_pages[level.index()].push(page);
+        directory.loads[level.index()] = load;
         drop(directory);
-        let first = page as usize * PAGE_NODES;
         // SAFETY: the page lies in the regions, as `afford` has checked, and was not in use.
         unsafe {
             *self.page_levels.address(page as usize) = !level.0;
-            self.nodes.address(first).write_bytes(0, PAGE_NODES);
+            self.set_filed(page, [0; PAGE_WORDS]);
         }
+        let first = page as usize * PAGE_NODES;
+        prefetch_run(self.nodes.address(first), PAGE_NODES);
+        prefetch_run(self.seats.address(first), PAGE_NODES);
         Ok(Some(Cursor(first as u32)))
     }
 
-    /// Writes a node.
+    /// Writes a node, whose seat is then vacant.
     ///
     /// # Safety
     /// The place must be in a page that has been opened, and no other thread may use it meanwhile.
     #[inline(always)]
     pub unsafe fn write(&self, place: Cursor, node: Node) {
         // SAFETY: the caller's promise.
-        unsafe { *self.nodes.address(place.0 as usize) = node }
+        unsafe {
+            *self.nodes.address(place.0 as usize) = node;
+            (*self.seats.address(place.0 as usize)).set(Sitter::NOBODY);
+        }
     }
 
     /// Each level's node pages, oldest first.
