@@ -42,6 +42,12 @@ pub fn vector_compose<B: Backend>(
 
 /// Checks that the variables of `map` are distinct and among the first `count`.
 pub fn check_substitution<F>(map: &[(Var, F)], count: u32) -> Result<(), OperandFault> {
+    // Most maps come in rising order, and then need no set.
+    if map.is_sorted_by(|a, b| a.0 < b.0)
+        && map.last().is_none_or(|last| last.0.checked(count).is_ok())
+    {
+        return Ok(());
+    }
     let mut seen = FxHashSet::default();
     for (var, _) in map {
         if !seen.insert(var.checked(count)?) {

@@ -63,7 +63,9 @@ impl<B: Backend> Play for Player<'_, B> {
         skip(&mut events, next);
         let mut request = None;
         self.ledger.clock.start();
-        for (index, event) in (next..).zip(events) {
+        // Adapters such as `zip` are not inlined here, and would be paid for each event.
+        for index in next.. {
+            let Some(event) = events.next() else { break };
             self.ledger.at = Some(index);
             request = control.take();
             if request.is_some() {
