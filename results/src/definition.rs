@@ -106,7 +106,7 @@ impl BackendEntry {
         let Some(family) = FAMILIES.iter().find(|f| f.metrics.contains(&metric)) else {
             return Definition("as the catalogue defines it".into());
         };
-        let package = self.spec.split(':').next().unwrap_or_default();
+        let package = self.package();
         let is_plain = self
             .settings
             .get("complement")

@@ -67,6 +67,11 @@ impl BackendEntry {
         )
     }
 
+    /// Its spec without the options.
+    pub fn package(&self) -> &str {
+        crate::run::package(&self.spec)
+    }
+
     /// The threads that it says it uses.
     pub fn threads(&self) -> usize {
         crate::run::threads(&self.settings)

@@ -221,7 +221,7 @@ impl RunResult {
         const HASH_INDICES: [&str; 9] = [
             "dfs", "bfs", "parallel", "complete", "more", "oxidd", "buddy", "libbdd", "sylvan",
         ];
-        let package = self.backend.split(':').next().unwrap_or_default();
+        let package = package(&self.backend);
         let is_steady = match &self.environment {
             Some(given) => given.fixed_addresses && self.profile.is_none(),
             None => package != "cudd",
@@ -233,6 +233,11 @@ impl RunResult {
     pub fn threads(&self) -> usize {
         threads(&self.settings)
     }
+}
+
+/// The name of the backend that a spec gives options to.
+pub(crate) fn package(spec: &str) -> &str {
+    spec.split_once(':').map_or(spec, |(package, _)| package)
 }
 
 pub(crate) fn threads(settings: &Settings) -> usize {

@@ -4,6 +4,7 @@ use std::collections::BTreeSet;
 
 use serde::{Serialize, Serializer};
 
+use crate::run::package;
 use crate::{Plan, Results, RunResult, Status};
 
 /// What the runs of one trace on one backend add up to.
@@ -111,7 +112,7 @@ fn cross_check(plan: &Plan, row: &mut [Judged], voters: &[(usize, &RunResult)]) 
     for &(at, own) in voters {
         let (mut allies, mut opponents, mut example) = (BTreeSet::new(), BTreeSet::new(), None);
         for &(other, check) in voters {
-            let package = check.backend.split(':').next();
+            let package = package(&check.backend);
             if let Some(output) = own.disagreement(check) {
                 opponents.insert(package);
                 example.get_or_insert((output, &plan.backends[other].name));

@@ -77,7 +77,7 @@ impl<'a> Cell<'a> {
     }
 
     pub(crate) fn package(&self) -> &str {
-        self.backend.spec.split(':').next().unwrap_or_default()
+        self.backend.package()
     }
 
     /// Whether both have the same initial order.
