@@ -15,6 +15,8 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
+// Some of it serves only the loops for AVX-512.
+#[cfg_attr(not(target_arch = "x86_64"), allow(unused))]
 mod bfs;
 mod common;
 pub mod complete;

@@ -91,6 +91,11 @@ fn fork<T: Send>(items: &mut [T], first: usize, work: &(impl Fn(usize, &mut T) +
     });
 }
 
+/// A value with cache lines to itself.
+#[derive(Default)]
+#[repr(align(128))]
+pub struct Apart<T>(pub T);
+
 /// Sets a flag however its scope is left, so that a panic strands no thread that polls.
 pub struct SetOnDrop<'a>(pub &'a AtomicBool);
 

@@ -3,120 +3,53 @@
 
 use smallvec::SmallVec;
 
-use super::kernel::{BLOCK, CONJUNCTION, General, Kernel, Product};
+use super::kernel::{BLOCK, Kernel, Pair, Triple};
 use super::lane::Lane;
-use super::merge::requests;
 use super::operators::Slot;
+use super::queue::Chunk;
 use super::state::{BreadthFirst, Expanded};
+use super::wanted;
 use crate::dfs::solve_within;
-use crate::paged::problem::{Kind, Problem, Step};
+use crate::paged::problem::{Kind, Step};
 use crate::paged::rules::{self, Join};
 use crate::paged::substitution::Image;
-use crate::paged::{CacheSize, Core, Edge, Level, Node, Stop, Store};
+use crate::paged::{CacheSize, Core, Edge, Level, Node, Stop};
 
 /// A group of operations is this share of the operator nodes that are free, which leaves it room
 /// to grow as it is expanded.
 const GROUP_SHARE: u64 = 16;
 /// Up to this many steps are first tried depth-first.
 const FEW_STEPS: usize = 4;
-/// Below this many operations for each queue visit, breadth-first does not pay.
-const NARROW_WIDTH: u64 = 4;
-/// The depth-first trial grows to at most this multiple of `narrow`.
-const LONGEST_TRIAL: u64 = 256;
 /// Wider levels of a Boolean operation would only push more useful entries out of the cache.
 const WIDEST_CACHED: usize = 4096;
-/// An expansion is lost if its reduction meets the ceiling on nodes. So an operation holds this
-/// many operator nodes for each node that it may still make, and at least so many.
-const OPERATORS_PER_NODE: u64 = 8;
-const FEWEST_USEFUL: u64 = 1 << 14;
 
 /// Why a context is evaluated.
 #[derive(Clone, Copy, PartialEq, Eq)]
-enum Role {
+pub(super) enum Role {
     /// It has a whole operation, so it merges every repeated subproblem by itself.
     Whole,
     /// It has a part, and shares subproblems with other contexts through the computed cache.
     Part,
 }
 
-/// The variables of a cube from this level down.
-#[inline(always)]
-fn remaining(store: &Store, mut vars: Edge, level: Level) -> Edge {
-    while store.level(vars) < level {
-        vars = store.node(vars).high;
-    }
-    vars
-}
-
 impl BreadthFirst {
-    /// The paper's `pbf-op`.
-    pub(super) fn top_level(&mut self, core: &mut Core, step: Step) -> Result<Edge, Stop> {
-        let Step::Open(problem, _) = step else {
-            return solve_within(core, step, 0);
-        };
-        if self.is_depth_first {
-            return solve_within(core, step, u64::MAX);
-        }
-        self.held = 0;
-        let (visits_before, operations_before) = self.visits.totals();
-        let operation = &[(step, Slot::FINAL)];
-        let room = core.store.ceiling.saturating_sub(core.store.held);
-        let useful = room.saturating_mul(OPERATORS_PER_NODE).max(FEWEST_USEFUL);
-        self.capacity = self.affordable.min(useful);
-        let outcome = match problem.kind {
-            Kind::And => self.evaluate(core, CONJUNCTION, operation, Role::Whole),
-            Kind::RelProd => self.product(core, step, problem),
-            Kind::Xor | Kind::Ite | Kind::Substitute => {
-                self.evaluate(core, General, operation, Role::Whole)
-            }
-            // These take one branch or the other, depending on what they find.
-            _ => return solve_within(core, step, u64::MAX),
-        };
-        let (visits, operations) = self.visits.totals();
-        if visits > visits_before {
-            for lane in &mut self.lanes {
-                core.tally.add(&std::mem::take(&mut lane.tally));
-            }
-            let was_narrow =
-                operations - operations_before < NARROW_WIDTH * (visits - visits_before);
-            let trial = if was_narrow {
-                self.trial * 2
-            } else {
-                self.trial / 2
-            };
-            self.trial = trial.clamp(self.narrow, LONGEST_TRIAL * self.narrow);
-        }
-        outcome.map(|()| self.operators.get(Slot::FINAL))
-    }
-
-    /// Evaluates a relational product, unless its scout is faster.
-    fn product(&mut self, core: &mut Core, step: Step, problem: Problem) -> Result<(), Stop> {
-        let (kernel, salvaged) = (Product::over(&core.store, problem.h), core.salvage.len());
-        if self.narrow > 0 {
-            self.scout
-                .begin(step, kernel.span(rules::top(&core.store, problem)));
-        }
-        let outcome = self.evaluate(core, kernel, &[(step, Slot::FINAL)], Role::Whole);
-        self.scout.end().map_or(outcome, |answer| {
-            core.salvage.truncate(salvaged);
-            self.operators.set_edge(Slot::FINAL, answer);
-            Ok(())
-        })
+    fn group_size(&self) -> usize {
+        (self.capacity.saturating_sub(self.held) / GROUP_SHARE) as usize
     }
 
     /// Puts the held result of each step in its slot, a group of them to a context.
-    fn evaluate<const N: usize, K: Kernel<N>>(
+    pub(super) fn evaluate<const N: usize, K: Kernel<N>>(
         &mut self,
         core: &mut Core,
         kernel: K,
         steps: &[(Step, Slot)],
         role: Role,
     ) -> Result<(), Stop> {
-        let group_size = (self.capacity.saturating_sub(self.held) / GROUP_SHARE) as usize;
+        let group_size = self.group_size();
         // Few steps are likely to stay narrow, and without room a context is one operator node.
         let depth_first = match group_size {
             0 => u64::MAX,
-            _ if steps.len() <= FEW_STEPS => self.trial,
+            _ if role == Role::Part && steps.len() <= FEW_STEPS => self.trial,
             _ => 0,
         };
         let mut done = 0;
@@ -163,7 +96,7 @@ impl BreadthFirst {
         let threshold = held + (self.capacity - held) / 2;
         // Results that this context holds until it ends, where references are counted.
         let mut holds = Vec::new();
-        let result = (self.preprocess::<N, K>(core, group))
+        let result = (self.preprocess(core, kernel, group))
             .and_then(|()| self.expansion(core, kernel, threshold, role))
             .and_then(|()| self.switch_context(core, kernel, &mut holds))
             .and_then(|()| self.reduction::<N, K>(core, expanded, &mut holds));
@@ -188,6 +121,7 @@ impl BreadthFirst {
     fn preprocess<const N: usize, K: Kernel<N>>(
         &mut self,
         core: &Core,
+        kernel: K,
         group: &[(Step, Slot)],
     ) -> Result<(), Stop> {
         self.queues
@@ -196,11 +130,11 @@ impl BreadthFirst {
         let branches = &mut self.lanes[0].branches;
         for block in group.chunks(BLOCK) {
             for (at, &(step, slot)) in block.iter().enumerate() {
-                branches.set::<N, K>(at, &core.store, step);
+                branches.set(at, kernel, &core.store, step);
                 self.operators
                     .set_edge(slot, Edge::from_word(branches.edges[at]));
             }
-            let slot = |at: usize| block[at].1.negated_if(branches.edges[at] & 1 == 1);
+            let slot = |at: usize| block[at].1.negated_if(branches.is_negated(at));
             self.held += self.queues[0].push::<N>(branches, block.len(), slot);
         }
         self.queues[0].check()
@@ -210,27 +144,21 @@ impl BreadthFirst {
     fn expansion<const N: usize, K: Kernel<N>>(
         &mut self,
         core: &mut Core,
-        kernel: K,
+        mut kernel: K,
         threshold: u64,
         role: Role,
     ) -> Result<(), Stop> {
-        let (mut before, mut vars) = (None, kernel.vars());
-        while let Some((level, count)) = self.top::<N>()
+        let mut before = None;
+        while let Some((level, count)) = self.top()
             && self.held + 2 * count as u64 <= threshold
         {
             self.scout
                 .keep_pace(core, self.joining.unwrap_or(level), count as u64)?;
-            vars = remaining(&core.store, vars, level);
-            let (lanes, distinct) = self.merge_level::<N, K>(core, (level, vars), count)?;
+            kernel = kernel.at(&core.store, level);
+            let (lanes, distinct) = self.merge_level(core, kernel, level, count)?;
             self.visits.add(count as u64);
-            let problems = self.lanes[..lanes].iter().flat_map(Lane::problems::<N>);
-            let example = K::unpack(
-                *problems
-                    .into_iter()
-                    .next()
-                    .expect("the queue was not empty"),
-                vars,
-            );
+            // Only the kind and the variables matter, and an if-then-else is joined as a conjunction is.
+            let example = kernel.unpack([0; N]);
             let is_shared =
                 role == Role::Part || example.kind == Kind::RelProd || distinct <= WIDEST_CACHED;
             let cached = self.reuse.begins_band(before.replace(level), level) && is_shared
@@ -238,12 +166,12 @@ impl BreadthFirst {
             let join = rules::join(core, example, level);
             self.expanded.push(Expanded {
                 level,
-                vars,
+                pair: kernel.as_pair(),
                 lanes,
                 join,
                 cached,
             });
-            let queued = self.expand_level(core, kernel, (level, vars), (lanes, cached))?;
+            let queued = self.expand_level(core, kernel, level, (lanes, cached))?;
             let held = self.held - (count - distinct) as u64 + queued;
             (self.peak_held, self.held) = (self.peak_held.max(self.held).max(held), held);
         }
@@ -254,26 +182,26 @@ impl BreadthFirst {
     fn switch_context<const N: usize, K: Kernel<N>>(
         &mut self,
         core: &mut Core,
-        kernel: K,
+        whole: K,
         holds: &mut Vec<Edge>,
     ) -> Result<(), Stop> {
-        let (mut steps, mut vars) = (Vec::new(), kernel.vars());
-        while let Some((level, count)) = self.top::<N>() {
+        let (mut steps, mut kernel) = (Vec::new(), whole);
+        while let Some((level, count)) = self.top() {
             let bytes = (steps.len() + count) * size_of::<(Step, Slot)>();
             if bytes as u64 > core.spare_bytes() {
                 return Err(Stop::Memory);
             }
-            vars = remaining(&core.store, vars, level);
+            kernel = kernel.at(&core.store, level);
             for queues in &mut self.queues {
-                let waiting = queues.requests(level).flat_map(requests::<N>);
+                let waiting = queues.chunks::<N>(level).flat_map(Chunk::iter);
                 steps.extend(
-                    waiting.map(|(words, slot)| (Step::Open(K::unpack(words, vars), false), slot)),
+                    waiting.map(|(words, slot)| (Step::Open(kernel.unpack(words), false), slot)),
                 );
                 queues.clear(level);
             }
         }
         self.context_switches += u64::from(!steps.is_empty());
-        self.evaluate_parts(core, kernel, &steps, holds)
+        self.evaluate_parts(core, whole, &steps, holds)
     }
 
     /// Evaluates the steps, and adds their results to `holds`.
@@ -303,7 +231,7 @@ impl BreadthFirst {
         for at in (first..self.expanded.len()).rev() {
             let Expanded {
                 level,
-                vars,
+                pair,
                 lanes,
                 join,
                 cached,
@@ -313,7 +241,7 @@ impl BreadthFirst {
                 Join::Or => {
                     self.joining = Some(level);
                     let or = |node: Node| rules::or(node.low, node.high);
-                    let result = self.join_by(core, CONJUNCTION, lanes, holds, or);
+                    let result = self.join_by(core, Pair::CONJUNCTION, lanes, holds, or);
                     self.joining = None;
                     result
                 }
@@ -328,7 +256,7 @@ impl BreadthFirst {
             }
             result?;
             if cached {
-                self.remember::<N, K>(core, vars, lanes)?;
+                self.remember(core, K::from_pair(pair), lanes)?;
             }
             self.lanes[..lanes]
                 .iter_mut()
@@ -366,16 +294,28 @@ impl BreadthFirst {
         holds: &mut Vec<Edge>,
         join: impl Fn(Node) -> Step,
     ) -> Result<(), Stop> {
-        let most =
-            (self.capacity.saturating_sub(self.held) / GROUP_SHARE).clamp(1, 1 << 18) as usize;
+        let most = self.group_size().clamp(1, 1 << 18);
         let mut steps = SmallVec::<[_; 16]>::new();
         for lane in 0..lanes {
-            for operator in self.lanes[lane].batch() {
-                match join(self.operators.branches(operator)) {
-                    Step::Done(edge) => self.operators.set_edge(Slot::result(operator), edge),
-                    step => steps.push((step, Slot::result(operator))),
+            let batch = self.lanes[lane].batch();
+            for start in batch.clone().step_by(wanted::BLOCK) {
+                let (block, reducer) = (
+                    start..batch.end.min(start + wanted::BLOCK),
+                    &mut self.lanes[lane].reducer,
+                );
+                // SAFETY: the batch has been expanded, and no other thread runs.
+                let wanted =
+                    unsafe { reducer.gather(&self.operators, block, self.joining.is_some()) };
+                if let Some(level) = self.joining.filter(|_| wanted.has_true) {
+                    self.scout.note_cut(level);
                 }
-                if steps.len() == most {
+                for (node, slot) in wanted.iter() {
+                    match join(node) {
+                        Step::Done(edge) => self.operators.set_edge(slot, edge),
+                        step => steps.push((step, slot)),
+                    }
+                }
+                if steps.len() >= most {
                     self.evaluate_parts(core, kernel, &steps, holds)?;
                     steps.clear();
                 }
@@ -394,15 +334,17 @@ impl BreadthFirst {
         let test = match image {
             Image::Function(test) => test,
             Image::Variable(level) => {
-                let keeps_order =
-                    self.lanes[..lanes]
-                        .iter()
-                        .flat_map(Lane::batch)
-                        .all(|operator| {
-                            let Node { low, high } = self.operators.branches(operator);
-                            (low == high)
-                                | (level < core.store.level(low).min(core.store.level(high)))
-                        });
+                let batches = self.lanes[..lanes].iter().map(Lane::batch);
+                let mut keeps_order = true;
+                for batch in batches {
+                    for operator in batch {
+                        // SAFETY: the batch has been expanded, and no other thread runs.
+                        let Node { low, high } =
+                            unsafe { self.operators.branches_unchecked(operator) };
+                        let top = core.store.level(low).min(core.store.level(high));
+                        keeps_order &= (low == high) | (level < top);
+                    }
+                }
                 if keeps_order {
                     return self.join_by_nodes(core, level, lanes, holds);
                 }
@@ -412,7 +354,7 @@ impl BreadthFirst {
                 test
             }
         };
-        self.join_by(core, General, lanes, holds, |node| {
+        self.join_by(core, Triple, lanes, holds, |node| {
             rules::ite(test, node.high, node.low)
         })
     }

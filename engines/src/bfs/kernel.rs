@@ -7,7 +7,8 @@ use crate::paged::{Core, Edge, Level, Store, rules, vector};
 pub const BLOCK: usize = 128;
 const BRANCHES: usize = 2 * BLOCK;
 
-type Column = [u32; BRANCHES];
+/// It has room for a whole vector after its last branch.
+pub type Column = [u32; BRANCHES + 16];
 
 /// The low and then the high branch of each problem of a block.
 #[repr(align(64))]
@@ -16,102 +17,150 @@ pub struct Branches {
     pub words: [Column; 3],
     /// Its top level, or the terminal's for a terminal case.
     pub levels: Column,
-    /// The result of a terminal case. For a problem of a mixed kernel, 1 if it must be negated.
+    /// The result of a terminal case. For a problem, false, and the spare bit if it must be negated.
     pub edges: Column,
     scratch: [Column; 2],
 }
 
 impl Default for Branches {
     fn default() -> Self {
+        const EMPTY: Column = [0; _];
         Self {
-            words: [[0; BRANCHES]; 3],
-            levels: [0; BRANCHES],
-            edges: [0; BRANCHES],
-            scratch: [[0; BRANCHES]; 2],
+            words: [EMPTY; 3],
+            levels: EMPTY,
+            edges: EMPTY,
+            scratch: [EMPTY; 2],
         }
     }
 }
 
 impl Branches {
     #[inline(always)]
-    pub fn set<const N: usize, K: Kernel<N>>(&mut self, at: usize, store: &Store, step: Step) {
+    pub fn set<const N: usize>(
+        &mut self,
+        at: usize,
+        kernel: impl Kernel<N>,
+        store: &Store,
+        step: Step,
+    ) {
         match step {
             Step::Done(edge) => {
                 (self.levels[at], self.edges[at]) = (Level::TERMINAL.0, edge.word())
             }
             Step::Open(problem, negate) => {
-                (self.levels[at], self.edges[at]) = (rules::top(store, problem).0, negate.into());
-                for (column, word) in self.words.iter_mut().zip(K::pack(store, problem)) {
+                self.levels[at] = rules::top(store, problem).0;
+                self.edges[at] = flagged(Edge::FALSE.word(), negate);
+                for (column, word) in self.words.iter_mut().zip(kernel.pack(store, problem)) {
                     column[at] = word;
                 }
             }
         }
     }
+
+    /// Whether the result of a branch that is a problem must be negated.
+    #[inline(always)]
+    pub fn is_negated(&self, at: usize) -> bool {
+        self.edges[at] & Edge::SPARE_BIT != 0
+    }
 }
 
 /// A family of problems of `N` words that expand only to each other.
-///
-/// Within one operation the variables that remain to be quantified follow from the level. So they
-/// are no part of a queued problem, and are passed beside it as `vars`.
 pub trait Kernel<const N: usize>: Copy + Sync {
-    /// Whether the problems of one level may be of different kinds, and their branches negated.
-    const MIXED: bool;
+    /// The same for the problems of a level. Within one operation the variables that remain to be
+    /// quantified follow from that, so they are no part of a queued problem.
+    fn at(self, store: &Store, level: Level) -> Self;
 
-    /// All the variables to quantify.
-    fn vars(self) -> Edge;
+    /// It is a [`Pair`] unless the problems of one level may be of different kinds.
+    fn as_pair(self) -> Option<Pair>;
 
-    fn pack(store: &Store, problem: Problem) -> [u32; N];
+    /// The kernel that gave this [`as_pair`](Self::as_pair).
+    fn from_pair(pair: Option<Pair>) -> Self;
 
-    fn unpack(words: [u32; N], vars: Edge) -> Problem;
+    fn pack(self, store: &Store, problem: Problem) -> [u32; N];
+
+    fn unpack(self, words: [u32; N]) -> Problem;
 
     /// Expands at most a block of problems.
     ///
     /// # Safety
     /// They must come from the queue of a level of this core's store.
+    #[inline(always)]
     unsafe fn expand(
         self,
         core: &Core,
         problems: &[[u32; N]],
         level: Level,
         branches: &mut Branches,
-    );
-}
-
-/// Conjunctions, and with `QUANTIFIES` relational products, which end in conjunctions.
-///
-/// A problem is its two edges in rising order. The spare bit of each says whether its node is at
-/// the problem's level.
-#[derive(Clone, Copy)]
-pub struct Product<const QUANTIFIES: bool> {
-    vars: Edge,
-    /// The first level below all those variables.
-    bottom: Level,
-}
-
-pub const CONJUNCTION: Product<false> = Product {
-    vars: Edge::TRUE,
-    bottom: Level(0),
-};
-
-impl Product<true> {
-    pub fn over(store: &Store, vars: Edge) -> Self {
-        let mut last = vars;
-        while store.node(last).high != Edge::TRUE {
-            last = store.node(last).high;
-        }
-        let bottom = Level(store.level(last).0 + 1);
-        Self { vars, bottom }
-    }
-
-    /// The levels from `top` to the last variable to quantify.
-    pub fn span(self, top: Level) -> u32 {
-        self.bottom.0 - top.0
+    ) {
+        expand_by_rules(self, core, problems, level, branches);
     }
 }
 
 #[inline(always)]
-fn flagged(edge: u32, is_top: bool) -> u32 {
-    edge | if is_top { Edge::SPARE_BIT } else { 0 }
+fn expand_by_rules<const N: usize>(
+    kernel: impl Kernel<N>,
+    core: &Core,
+    problems: &[[u32; N]],
+    level: Level,
+    branches: &mut Branches,
+) {
+    for (at, &words) in problems.iter().enumerate().take(BLOCK) {
+        let [low, high] = rules::branches(core, kernel.unpack(words), level);
+        branches.set(2 * at, kernel, &core.store, low);
+        branches.set(2 * at + 1, kernel, &core.store, high);
+    }
+}
+
+/// Problems of one kind with two edges: conjunctions, relational products, which end in conjunctions,
+/// exclusive ors, and substitutions, whose second edge is true.
+///
+/// The spare bit of each edge says whether its node is at the problem's level.
+#[derive(Clone, Copy)]
+pub struct Pair {
+    /// What all problems have in common. Its operands that vary are true.
+    common: Problem,
+    /// The first level on which a problem with one edge that is not true is solved by that edge.
+    pub bottom: Level,
+}
+
+impl Pair {
+    pub const CONJUNCTION: Self = Self {
+        common: Problem {
+            kind: Kind::And,
+            f: Edge::TRUE,
+            g: Edge::TRUE,
+            h: Edge::TRUE,
+        },
+        bottom: Level(0),
+    };
+
+    /// The family of a problem of one of those kinds.
+    pub fn of(core: &Core, problem: Problem) -> Self {
+        let (store, mut pair) = (&core.store, Self::CONJUNCTION);
+        pair.common.kind = problem.kind;
+        match problem.kind {
+            Kind::RelProd => {
+                let mut last = problem.h;
+                while store.node(last).high != Edge::TRUE {
+                    last = store.node(last).high;
+                }
+                (pair.common.h, pair.bottom) = (problem.h, Level(store.level(last).0 + 1));
+            }
+            Kind::Substitute => (pair.common.g, pair.bottom) = (problem.g, core.substitution.end()),
+            _ => {}
+        }
+        pair
+    }
+
+    #[inline(always)]
+    pub fn kind(self) -> Kind {
+        self.common.kind
+    }
+}
+
+#[inline(always)]
+fn flagged(edge: u32, is_set: bool) -> u32 {
+    edge | if is_set { Edge::SPARE_BIT } else { 0 }
 }
 
 /// Splits a word into the regular edge that its spare bit asks to follow, or else true, and what
@@ -127,15 +176,33 @@ pub fn follow(word: u32) -> (u32, u32) {
     (target, edge ^ target)
 }
 
-impl<const QUANTIFIES: bool> Kernel<2> for Product<QUANTIFIES> {
-    const MIXED: bool = false;
-
-    fn vars(self) -> Edge {
-        self.vars
+impl Kernel<2> for Pair {
+    #[inline(always)]
+    fn at(mut self, store: &Store, level: Level) -> Self {
+        if self.common.kind == Kind::RelProd {
+            while store.level(self.common.h) < level {
+                self.common.h = store.node(self.common.h).high;
+            }
+            if self.common.h == Edge::TRUE {
+                self.common.kind = Kind::And;
+            }
+        }
+        self
     }
 
     #[inline(always)]
-    fn pack(store: &Store, Problem { f, g, .. }: Problem) -> [u32; 2] {
+    fn as_pair(self) -> Option<Pair> {
+        Some(self)
+    }
+
+    #[inline(always)]
+    fn from_pair(pair: Option<Pair>) -> Self {
+        pair.expect("a context reduces the levels that it has expanded")
+    }
+
+    #[inline(always)]
+    fn pack(self, store: &Store, Problem { f, g, .. }: Problem) -> [u32; 2] {
+        let g = Edge::from_word(g.word() ^ self.common.g.word());
         let levels = [store.level(f), store.level(g)];
         [
             flagged(f.word(), levels[0] <= levels[1]),
@@ -144,20 +211,15 @@ impl<const QUANTIFIES: bool> Kernel<2> for Product<QUANTIFIES> {
     }
 
     #[inline(always)]
-    fn unpack(words: [u32; 2], vars: Edge) -> Problem {
-        let ([f, g], h) = (
-            words.map(Edge::from_word),
-            if QUANTIFIES { vars } else { Edge::TRUE },
-        );
-        let kind = if h == Edge::TRUE {
-            Kind::And
-        } else {
-            Kind::RelProd
-        };
-        Problem { kind, f, g, h }
+    fn unpack(self, [f, g]: [u32; 2]) -> Problem {
+        Problem {
+            f: Edge::from_word(f),
+            g: Edge::from_word(g ^ self.common.g.word()),
+            ..self.common
+        }
     }
 
-    /// These are most of all work. So each step is a loop of its own, which either only loads or
+    /// Products are most of all work. So each step is a loop of its own, which either only loads or
     /// only computes, and those that compute become vector instructions. The terminal cases are
     /// those of [`rules::and`] and [`rules::rel_prod`].
     #[inline(always)]
@@ -165,11 +227,14 @@ impl<const QUANTIFIES: bool> Kernel<2> for Product<QUANTIFIES> {
         self,
         core: &Core,
         problems: &[[u32; 2]],
-        _level: Level,
+        level: Level,
         branches: &mut Branches,
     ) {
         const TRUE: u32 = Edge::TRUE.word();
         const FALSE: u32 = Edge::FALSE.word();
+        if !matches!(self.kind(), Kind::And | Kind::RelProd) {
+            return expand_by_rules(self, core, problems, level, branches);
+        }
         let Branches {
             words: [f, g, _],
             levels,
@@ -212,48 +277,43 @@ impl<const QUANTIFIES: bool> Kernel<2> for Product<QUANTIFIES> {
         }
         for at in 0..rounded {
             let top = first[at].min(second[at]);
-            let is_done = (f[at] == TRUE) & (!QUANTIFIES | (top >= self.bottom.0));
+            let is_done = (f[at] == TRUE) & (top >= self.bottom.0);
             levels[at] = if is_done { Level::TERMINAL.0 } else { top };
-            edges[at] = g[at];
+            edges[at] = if is_done { g[at] } else { FALSE };
             f[at] = flagged(f[at], first[at] == top);
             g[at] = flagged(g[at], second[at] == top);
         }
     }
 }
 
-/// Exclusive or, if-then-else and substitution, as their keys in the computed cache.
+/// If-then-else, and the conjunctions and exclusive ors that it ends in, as their keys in the
+/// computed cache.
 #[derive(Clone, Copy)]
-pub struct General;
+pub struct Triple;
 
-impl Kernel<3> for General {
-    const MIXED: bool = true;
-
-    fn vars(self) -> Edge {
-        Edge::TRUE
+impl Kernel<3> for Triple {
+    #[inline(always)]
+    fn at(self, _store: &Store, _level: Level) -> Self {
+        self
     }
 
     #[inline(always)]
-    fn pack(_store: &Store, problem: Problem) -> [u32; 3] {
+    fn as_pair(self) -> Option<Pair> {
+        None
+    }
+
+    #[inline(always)]
+    fn from_pair(_pair: Option<Pair>) -> Self {
+        Self
+    }
+
+    #[inline(always)]
+    fn pack(self, _store: &Store, problem: Problem) -> [u32; 3] {
         problem.key().0
     }
 
     #[inline(always)]
-    fn unpack(words: [u32; 3], _vars: Edge) -> Problem {
+    fn unpack(self, words: [u32; 3]) -> Problem {
         Key(words).problem()
-    }
-
-    #[inline(always)]
-    unsafe fn expand(
-        self,
-        core: &Core,
-        problems: &[[u32; 3]],
-        level: Level,
-        branches: &mut Branches,
-    ) {
-        for (at, &words) in problems.iter().enumerate().take(BLOCK) {
-            let [low, high] = rules::branches(core, Key(words).problem(), level);
-            branches.set::<3, Self>(2 * at, &core.store, low);
-            branches.set::<3, Self>(2 * at + 1, &core.store, high);
-        }
     }
 }

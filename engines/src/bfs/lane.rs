@@ -2,16 +2,20 @@
 
 use std::ops::Range;
 
+#[cfg(target_arch = "x86_64")]
+use super::avx512;
 use super::kernel::{BLOCK, Branches, Kernel};
-use super::merge::{Duplicates, own_requests};
+use super::merge::{self, Duplicates, own_requests};
 use super::operators::{Operators, Slot};
-use super::queue::{CHUNK, Queues};
+use super::places::SLACK;
+use super::queue::{CHUNK, Chunk, Queues};
 use super::reduce::Reducer;
+use super::vectors::Vectors;
 use crate::paged::problem::Step;
 use crate::paged::region::Region;
 use crate::paged::vector::with_best_instructions;
 use crate::paged::{Core, Edge, Level, Stop, Tally};
-use crate::prefetch::prefetch;
+use crate::prefetch::{prefetch, prefetch_to_write};
 
 /// A level that is being expanded.
 #[derive(Clone, Copy)]
@@ -19,8 +23,6 @@ pub struct Visit<'a> {
     pub core: &'a Core,
     pub operators: &'a Operators,
     pub level: Level,
-    /// The variables that remain to be quantified.
-    pub vars: Edge,
 }
 
 /// The tops of a lane's stacks.
@@ -46,7 +48,11 @@ pub struct Lane {
     duplicates: Duplicates,
     /// The requests of a chunk that are this lane's.
     own: [u32; CHUNK],
+    collisions: [u8; 256 + 16],
     pub branches: Branches,
+    /// What the computed cache has for each problem of a block, or the spare bit.
+    results: [u32; BLOCK],
+    pub vectors: Vectors,
     /// The requests that the last expansion queued, and the results that it found in the cache.
     pub queued: u64,
     pub recalled: u64,
@@ -55,7 +61,7 @@ pub struct Lane {
 }
 
 impl Lane {
-    pub fn new(stack: Range<usize>, memory: u64) -> Result<Self, Stop> {
+    pub fn new(stack: Range<usize>, memory: u64, vectors: Vectors) -> Result<Self, Stop> {
         let words = (memory / 4).min(u32::MAX.into()) as usize;
         Ok(Self {
             top: stack.start,
@@ -67,11 +73,14 @@ impl Lane {
             problems_peak: 0,
             duplicates: Duplicates::new(memory)?,
             own: [0; CHUNK],
+            collisions: [0; _],
             branches: Branches::default(),
+            results: [0; BLOCK],
+            vectors,
             queued: 0,
             recalled: 0,
             tally: Tally::default(),
-            reducer: Reducer::default(),
+            reducer: Reducer::new(vectors),
         })
     }
 
@@ -104,7 +113,7 @@ impl Lane {
     /// Whether its stacks could take a whole level of so many requests.
     pub fn has_room<const N: usize>(&self, requests: usize) -> bool {
         self.top + requests <= self.stack.end
-            && self.problems_len + N * requests <= self.problems.len()
+            && self.problems_len + N * (requests + SLACK) <= self.problems.len()
             && self.duplicates.has_room(requests)
     }
 
@@ -113,43 +122,65 @@ impl Lane {
     /// # Safety
     /// The requests' slots must be distinct ones of the visit's operator nodes, which other threads
     /// use meanwhile only to merge other shares.
+    #[inline(always)]
     pub unsafe fn merge<const N: usize, K: Kernel<N>>(
         &mut self,
+        kernel: K,
         visit: Visit<'_>,
         queues: &[Queues],
         count: usize,
         (share, shares): (usize, usize),
     ) {
-        let problems = &mut self.problems.as_mut_slice()[self.problems_len..][..N * count];
-        let (distinct, taken) = with_best_instructions(
-            #[inline(always)]
-            || {
-                let mut merge =
-                    self.duplicates
-                        .begin::<N>(problems.as_chunks_mut().0, shares, self.top);
-                let mut taken = 0;
-                // Each lane begins with its own requests, so that two seldom write to one cache line.
-                for producer in (share..queues.len()).chain(0..share) {
-                    for mut chunk in queues[producer].requests(visit.level) {
+        let problems =
+            &mut self.problems.as_mut_slice()[self.problems_len..][..N * (count + SLACK)];
+        let mut places = (self.duplicates).begin::<N>(problems.as_chunks_mut().0, shares, self.top);
+        let mut taken = 0;
+        // Each lane begins with its own requests, so that two seldom write to one cache line.
+        for producer in (share..queues.len()).chain(0..share) {
+            for mut chunk in queues[producer].chunks::<N>(visit.level) {
+                #[cfg(target_arch = "x86_64")]
+                if self.vectors.are_on()
+                    && let Some(places) = places.as_pairs()
+                {
+                    let mut chunk = Chunk {
+                        words: chunk.words,
+                        len: chunk.len,
+                    };
+                    // SAFETY: the caller's promise, and a request is in one share only.
+                    unsafe {
                         if shares > 1 {
-                            chunk = own_requests::<N>(chunk, (share, shares), &mut self.own);
+                            chunk = avx512::own_requests(chunk, (share, shares), &mut self.own);
+                            // Other threads write to the same lines of slots.
+                            let slots = chunk
+                                .iter()
+                                .step_by(4)
+                                .map(|(_, slot)| visit.operators.address(slot));
+                            slots.for_each(|slot| prefetch_to_write(slot));
                         }
-                        taken += chunk.len() / (N + 1);
-                        let count = |words, is_repeat| {
-                            if K::MIXED {
-                                self.tally
-                                    .look_up(K::unpack(words, visit.vars).kind, is_repeat);
-                            }
-                        };
-                        // SAFETY: the caller's promise, and a request is in one share only.
-                        unsafe { merge.add(chunk, visit.operators, count) };
+                        merge::merge_vectors(places, chunk, visit.operators, &mut self.collisions);
                     }
+                    taken += chunk.len;
+                    continue;
                 }
-                (merge.distinct, taken)
-            },
-        );
-        if !K::MIXED {
-            let kind = K::unpack([0; N], visit.vars).kind as usize;
+                if shares > 1 {
+                    chunk = own_requests::<N>(chunk, (share, shares), &mut self.own);
+                }
+                taken += chunk.len;
+                let count = |words, is_repeat| {
+                    if kernel.as_pair().is_none() {
+                        self.tally.look_up(kernel.unpack(words).kind, is_repeat);
+                    }
+                };
+                with_best_instructions(
+                    #[inline(always)]
+                    // SAFETY: as above.
+                    || unsafe { merge::merge(&mut places, chunk, visit.operators, count) },
+                );
+            }
+        }
+        let distinct = places.distinct;
+        if let Some(pair) = kernel.as_pair() {
+            let kind = pair.kind() as usize;
             self.tally.lookups[kind] += taken as u64;
             self.tally.hits[kind] += (taken - distinct) as u64;
         }
@@ -184,6 +215,7 @@ impl Lane {
     /// # Safety
     /// The batch must have been merged for this visit, and lie in this lane's stack of operator
     /// nodes, which no other thread uses meanwhile.
+    #[inline(always)]
     pub unsafe fn expand<const N: usize, K: Kernel<N>>(
         &mut self,
         kernel: K,
@@ -195,7 +227,6 @@ impl Lane {
             core,
             operators,
             level,
-            vars,
         } = visit;
         let (first, start) = (
             Slot::result(self.batch().start),
@@ -206,44 +237,90 @@ impl Lane {
             .0;
         let (branches, tally) = (&mut self.branches, &mut self.tally);
         let (mut queued, mut recalled) = (0, 0);
-        with_best_instructions(
-            #[inline(always)]
-            || {
-                for (number, block) in batch.chunks(BLOCK).enumerate() {
-                    let later = &batch[number * BLOCK + block.len()..];
-                    for &word in later[..later.len().min(BLOCK)].as_flattened() {
-                        prefetch(core.store.address(Edge::from_word(word)));
-                    }
-                    let problems = || block.iter().map(|&words| K::unpack(words, vars));
-                    if cached {
-                        problems().for_each(|problem| core.cache.prefetch(problem.key()));
-                    }
+        for (number, block) in batch.chunks(BLOCK).enumerate() {
+            let later = &batch[number * BLOCK + block.len()..];
+            for &word in later[..later.len().min(BLOCK)].as_flattened() {
+                prefetch(core.store.address(Edge::from_word(word)));
+            }
+            if cached {
+                recalled += recall(kernel, core, block, &mut self.results, tally);
+            }
+            let (first, results) = (
+                first.after(2 * number * BLOCK),
+                cached.then_some(&self.results),
+            );
+            #[cfg(target_arch = "x86_64")]
+            if self.vectors.are_on()
+                && let Some(pair) = kernel.as_pair()
+            {
+                let block = (block.as_flattened().as_chunks().0, results);
+                // SAFETY: the caller's promise.
+                queued += unsafe {
+                    avx512::expand(
+                        (pair, &core.store),
+                        block,
+                        (operators, first),
+                        branches,
+                        queues,
+                    )
+                };
+                continue;
+            }
+            queued += with_best_instructions(
+                #[inline(always)]
+                || {
                     // SAFETY: the caller's promise.
                     unsafe { kernel.expand(core, block, level, branches) };
-                    for (at, problem) in problems().enumerate().take(if cached { BLOCK } else { 0 })
+                    for (at, &result) in results
+                        .iter()
+                        .flat_map(|results| &results[..block.len()])
+                        .enumerate()
                     {
                         // Every join gives a function back when both branches are that function.
-                        if let Some(result) = core.cache.get::<true>(problem.key()) {
-                            tally.hits[problem.kind as usize] += 1;
-                            recalled += 1;
-                            branches.set::<N, K>(2 * at, &core.store, Step::Done(result));
-                            branches.set::<N, K>(2 * at + 1, &core.store, Step::Done(result));
+                        if result != Edge::SPARE_BIT {
+                            let step = Step::Done(Edge::from_word(result));
+                            branches.set(2 * at, kernel, &core.store, step);
+                            branches.set(2 * at + 1, kernel, &core.store, step);
                         }
                     }
-                    let (first, count) = (first.after(2 * number * BLOCK), 2 * block.len());
+                    let count = 2 * block.len();
                     // SAFETY: these are slots of the batch.
                     unsafe { operators.set_edges_unchecked(first, &branches.edges[..count]) };
-                    queued += queues.push::<N>(branches, count, |at| {
-                        first
-                            .after(at)
-                            .negated_if(K::MIXED && branches.edges[at] & 1 == 1)
-                    });
-                }
-            },
-        );
+                    queues.push::<N>(branches, count, |at| {
+                        first.after(at).negated_if(branches.is_negated(at))
+                    })
+                },
+            );
+        }
         (self.queued, self.recalled) = (queued, recalled);
         if !cached {
             self.forget_problems::<N>();
         }
     }
+}
+
+/// Looks a block of problems up in the computed cache, and gives the number found.
+#[inline(never)]
+fn recall<const N: usize>(
+    kernel: impl Kernel<N>,
+    core: &Core,
+    problems: &[[u32; N]],
+    results: &mut [u32; BLOCK],
+    tally: &mut Tally,
+) -> u64 {
+    let problems = || problems.iter().map(|&words| kernel.unpack(words));
+    problems().for_each(|problem| core.cache.prefetch(problem.key()));
+    let mut found = 0;
+    for (problem, result) in problems().zip(results) {
+        let edge = core.cache.get::<true>(problem.key());
+        *result = edge.map_or(Edge::SPARE_BIT, Edge::word);
+        found += u64::from(edge.is_some());
+        if kernel.as_pair().is_none() {
+            tally.hits[problem.kind as usize] += u64::from(edge.is_some());
+        }
+    }
+    if let Some(pair) = kernel.as_pair() {
+        tally.hits[pair.kind() as usize] += found;
+    }
+    found
 }

@@ -1,63 +1,39 @@
 //! Merging the equal requests of a level. Within a context this is the paper's complete compute cache.
-//!
-//! Whether a request is new cannot be predicted, so both cases take the same instructions.
 
-use super::operators::{Operators, Slot};
-use super::queue::CHUNK;
-use crate::paged::problem::Key;
+#[cfg(target_arch = "x86_64")]
+use super::avx512;
+use super::operators::Operators;
+use super::places::{Places, SLACK, hash};
+use super::queue::{CHUNK, Chunk};
+use crate::paged::Stop;
 use crate::paged::region::Region;
-use crate::paged::{Stop, spread};
 use crate::prefetch::prefetch;
 
 /// A table with more places than this is not expected in the processor's cache.
 const LARGEST_NEAR: usize = 1 << 16;
 
-#[inline(always)]
-fn hash<const N: usize>(words: [u32; N]) -> u64 {
-    Key(std::array::from_fn(|at| {
-        words.get(at).copied().unwrap_or(0)
-    }))
-    .hash()
-}
-
-/// The requests of a chunk.
-#[inline(always)]
-pub fn requests<const N: usize>(chunk: &[u32]) -> impl Iterator<Item = ([u32; N], Slot)> {
-    let split = |request: &[u32]| (std::array::from_fn(|at| request[at]), Slot(request[N]));
-    chunk.chunks_exact(N + 1).map(split)
-}
-
 /// The requests of a chunk whose hash falls in one share of so many.
 #[inline(always)]
 pub fn own_requests<'a, const N: usize>(
-    chunk: &[u32],
+    chunk: Chunk<'_, N>,
     (share, shares): (usize, usize),
-    buffer: &'a mut [u32; CHUNK],
-) -> &'a [u32] {
-    let mut length = 0;
-    for (request, (words, _)) in chunk.chunks_exact(N + 1).zip(requests::<N>(chunk)) {
-        buffer[length..][..N + 1].copy_from_slice(request);
-        length += (N + 1) * usize::from(spread(hash(words) << 32, shares) == share);
+    words: &'a mut [u32; CHUNK],
+) -> Chunk<'a, N> {
+    let mut len = 0;
+    for (problem, slot) in chunk.iter() {
+        for (column, word) in problem.into_iter().chain([slot.0]).enumerate() {
+            words[column * Chunk::<N>::REQUESTS + len] = word;
+        }
+        len += usize::from((usize::from(hash(problem) as u16) * shares) >> 16 == share);
     }
-    &buffer[..length]
+    Chunk { words, len }
 }
 
-/// Serial numbers of problems, by hash. Those of earlier levels count as vacant, so that the table
-/// need not be cleared.
+/// The memory of the [`Places`] of one level after another.
 pub struct Duplicates {
     serials: Region<u32>,
     touched: usize,
     next_serial: u32,
-}
-
-/// The merging of one level.
-pub struct Merge<'a, const N: usize> {
-    /// Its length is a power of two.
-    table: &'a mut [u32],
-    problems: &'a mut [[u32; N]],
-    first_serial: u32,
-    first_operator: usize,
-    pub distinct: usize,
 }
 
 impl Duplicates {
@@ -73,6 +49,8 @@ impl Duplicates {
     fn size(requests: usize, shares: usize) -> usize {
         let sparseness = if requests < LARGEST_NEAR / 16 { 8 } else { 3 };
         (sparseness * requests / 2 / shares)
+            // In a narrow level, even one collision costs a wrong branch.
+            .max((32 * requests).min(LARGEST_NEAR / 16))
             .max(requests + 1)
             .next_power_of_two()
     }
@@ -92,14 +70,14 @@ impl Duplicates {
         (self.touched, self.next_serial) = (0, 1);
     }
 
-    /// Begins a share of a level that has as many requests as there is room in `problems`.
+    /// Begins a share of a level that has as many requests as there is room in `problems`, less the slack.
     #[inline(always)]
     pub fn begin<'a, const N: usize>(
         &'a mut self,
         problems: &'a mut [[u32; N]],
         shares: usize,
         first_operator: usize,
-    ) -> Merge<'a, N> {
+    ) -> Places<'a, N> {
         if self
             .next_serial
             .checked_add(problems.len() as u32)
@@ -107,10 +85,11 @@ impl Duplicates {
         {
             self.clear();
         }
-        let (size, first_serial) = (Self::size(problems.len(), shares), self.next_serial);
+        let (size, first_serial) = (Self::size(problems.len() - SLACK, shares), self.next_serial);
         self.touched = self.touched.max(size);
         self.next_serial += problems.len() as u32;
-        Merge {
+        Places {
+            shift: 32 - size.trailing_zeros(),
             table: &mut self.serials.as_mut_slice()[..size],
             problems,
             first_serial,
@@ -120,67 +99,99 @@ impl Duplicates {
     }
 }
 
-impl<const N: usize> Merge<'_, N> {
-    /// Gives each new problem an operator node, has each request's slot name its problem's, and
-    /// tells `count` each request and whether it is a repeat.
-    ///
-    /// # Safety
-    /// Each request's slot must be one of `operators`, which no other thread uses meanwhile.
-    #[inline(always)]
-    pub unsafe fn add(
-        &mut self,
-        chunk: &[u32],
-        operators: &Operators,
-        mut count: impl FnMut([u32; N], bool),
-    ) {
-        let (table, problems, first_serial) =
-            (&mut *self.table, &mut *self.problems, self.first_serial);
-        let (mask, mut distinct) = (table.len() - 1, self.distinct);
-        assert!(distinct + chunk.len() / (N + 1) <= problems.len() && !table.is_empty());
-        let home = |words| (hash(words) >> 32) as usize;
-        if mask >= LARGEST_NEAR {
-            for (words, slot) in requests::<N>(chunk) {
-                prefetch(&table[home(words) & mask]);
-                operators.prefetch(slot);
-            }
-            for (words, _) in requests::<N>(chunk) {
-                let position = table[home(words) & mask].saturating_sub(first_serial);
-                prefetch(problems.as_ptr().wrapping_add(position as usize));
-            }
+/// Gives each new problem an operator node, has each request's slot name its problem's, and tells
+/// `count` each request and whether it is a repeat.
+///
+/// # Safety
+/// Each request's slot must be one of `operators`, which no other thread uses meanwhile.
+#[inline(always)]
+pub unsafe fn merge<const N: usize>(
+    places: &mut Places<'_, N>,
+    chunk: Chunk<'_, N>,
+    operators: &Operators,
+    mut count: impl FnMut([u32; N], bool),
+) {
+    assert!(places.distinct + chunk.len + SLACK <= places.problems.len());
+    let mut homes = [0; 256];
+    for (home, (words, _)) in homes.iter_mut().zip(chunk.iter()) {
+        *home = places.home(words) as u32;
+    }
+    let homes = &homes[..chunk.len];
+    if places.table.len() > LARGEST_NEAR {
+        for &home in homes {
+            prefetch(places.table.as_ptr().wrapping_add(home as usize));
         }
-        // Tries one place for a request, and says whether another problem has it.
-        let mut try_place = |words, slot, place: usize| {
-            // A vacant place gives a position beyond all, and so leads to the copy just made.
-            let position = (table[place & mask].wrapping_sub(first_serial) as usize).min(distinct);
-            // SAFETY: `distinct` rises by at most one for each request, so it stays within the
-            // bound asserted above. No position is greater.
-            let is_taken = unsafe {
-                *problems.get_unchecked_mut(distinct) = words;
-                *problems.get_unchecked(position) != words
-            };
-            table[place & mask] = first_serial + position as u32;
-            // SAFETY: the caller's promise.
-            unsafe { operators.set_operator_unchecked(slot, self.first_operator + position) };
-            if !is_taken {
-                count(words, position < distinct);
-            }
-            distinct += usize::from(position == distinct);
-            is_taken
+        for &home in homes {
+            let position = places.table[home as usize].saturating_sub(places.first_serial);
+            prefetch(places.problems.as_ptr().wrapping_add(position as usize));
+        }
+    }
+    const { assert!(Chunk::<N>::REQUESTS <= 256) };
+    let (mut collisions, mut collided) = ([0u8; 256], 0);
+    // A copy stays in registers.
+    let mut copy = Places {
+        table: &mut *places.table,
+        problems: &mut *places.problems,
+        ..*places
+    };
+    for (at, (request, &home)) in chunk.iter().zip(homes).enumerate() {
+        // SAFETY: the caller's promise, and there is room for each request of the chunk.
+        let found = unsafe { copy.try_place(request, home as usize, operators) };
+        if !found.is_another {
+            count(request.0, !found.is_vacant);
+        }
+        collisions[collided % 256] = at as u8;
+        collided += usize::from(found.is_another);
+    }
+    places.distinct = copy.distinct;
+    // SAFETY: as above.
+    unsafe { resolve(places, chunk, &collisions[..collided], operators, count) }
+}
+
+/// The same with vector instructions.
+///
+/// # Safety
+/// As for [`merge`], and the processor must have them.
+#[cfg(target_arch = "x86_64")]
+#[inline(always)]
+pub unsafe fn merge_vectors(
+    places: &mut Places<'_, 2>,
+    chunk: Chunk<'_, 2>,
+    operators: &Operators,
+    collisions: &mut [u8; 256 + 16],
+) {
+    assert!(places.distinct + chunk.len + SLACK <= places.problems.len());
+    // SAFETY: the caller's promise, and there is room for each request of the chunk.
+    unsafe {
+        let collided = match places.table.len() > LARGEST_NEAR {
+            true => avx512::first_places::<true>(places, chunk, operators, collisions),
+            false => avx512::first_places::<false>(places, chunk, operators, collisions),
         };
-        const { assert!(CHUNK / (N + 1) <= 256) };
-        let (mut collisions, mut collided) = ([0u8; 256], 0);
-        for (at, (words, slot)) in requests::<N>(chunk).enumerate() {
-            collisions[collided % 256] = at as u8;
-            collided += usize::from(try_place(words, slot, home(words)));
-        }
-        for &at in &collisions[..collided] {
-            for (words, slot) in requests::<N>(&chunk[usize::from(at) * (N + 1)..][..N + 1]) {
-                let mut place = home(words) + 1;
-                while try_place(words, slot, place) {
-                    place += 1;
-                }
+        resolve(places, chunk, &collisions[..collided], operators, |_, _| ());
+    }
+}
+
+/// Tries further places for the requests that found another problem at their first.
+///
+/// # Safety
+/// As for [`Places::try_place`], for each.
+#[inline(always)]
+unsafe fn resolve<const N: usize>(
+    places: &mut Places<'_, N>,
+    chunk: Chunk<'_, N>,
+    collisions: &[u8],
+    operators: &Operators,
+    mut count: impl FnMut([u32; N], bool),
+) {
+    for &at in collisions {
+        let request = chunk.get(at.into());
+        for place in places.home(request.0) + 1.. {
+            // SAFETY: the caller's promise.
+            let found = unsafe { places.try_place(request, place, operators) };
+            if !found.is_another {
+                count(request.0, !found.is_vacant);
+                break;
             }
         }
-        self.distinct = distinct;
     }
 }

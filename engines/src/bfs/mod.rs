@@ -1,18 +1,25 @@
 //! Partial breadth-first construction, after Yang, Chen, Bryant and O'Hallaron, "Space- and
 //! Time-Efficient BDD Construction via Working Set Control". The algorithm is in [`context`].
 
+#[cfg(target_arch = "x86_64")]
+mod avx512;
 mod context;
 mod kernel;
 mod lane;
 mod level;
 mod merge;
+mod nodes;
+mod operation;
 mod operators;
+mod places;
 mod queue;
 mod reduce;
 mod reuse;
 mod scout;
 mod state;
+mod vectors;
 mod visits;
+mod wanted;
 
 use std::sync::Arc;
 
@@ -20,7 +27,8 @@ use bddtrace_ddi::{Config, Counter, Counters, Description, OpenError, Settings};
 
 use crate::paged::problem::Step;
 use crate::paged::{
-    Core, Edge, MAX_LANES, OpenStrategy, Options, Stop, Strategy, limit, limit_text, shared_options,
+    CacheUse, Core, Edge, MAX_LANES, OpenStrategy, Options, Stop, Strategy, limit, limit_text,
+    shared_options,
 };
 use crate::team::Team;
 use lane::Lane;
@@ -29,17 +37,21 @@ use queue::Queues;
 use reuse::Reuse;
 use scout::Scout;
 pub use state::BreadthFirst;
+use vectors::Vectors;
 use visits::Visits;
 
 impl OpenStrategy for BreadthFirst {
+    const CACHE_USE: CacheUse = CacheUse::Sparse;
     const DESCRIPTION: Description = Description::new(
         "bfs",
         "Partial breadth-first expansion and reduction, a level at a time",
         shared_options! {
             "threshold": "the most operator nodes to hold, from 1 (depth-first) to unlimited (default)",
             "narrow": "the expansions that an operation first gets depth-first, at least; 0 for none and no scout; default 16",
+            "race": "which relational products race the recursion: sampled (default) or always",
             "threads": "the threads that share each wide level; default 1",
             "grain": "the requests from which a level counts as wide; default 2048",
+            "avx512": "auto (default) uses those instructions where the processor has them; off does not",
         },
     );
 
@@ -54,7 +66,8 @@ impl OpenStrategy for BreadthFirst {
         let narrow = config.number("narrow", 0..=1 << 32)?.unwrap_or(16);
         let threads = options.threads;
         let operators = Operators::new(options.memory, threads)?;
-        let lane = |at| Lane::new(operators.stack(at), options.memory / 2);
+        let vectors = Vectors::chosen(config)?;
+        let lane = |at| Lane::new(operators.stack(at), options.memory / 2, vectors);
         let lanes: Result<_, _> = (0..threads).map(lane).collect();
         let queues: Result<_, _> = (0..threads).map(|_| Queues::new(options.memory)).collect();
         Ok(Self {
@@ -78,7 +91,11 @@ impl OpenStrategy for BreadthFirst {
             peak_held: 0,
             context_switches: 0,
             reuse: Reuse::default(),
-            scout: Scout::default(),
+            scout: Scout::new(
+                config
+                    .choice("race", &[("always", true), ("sampled", false)])?
+                    .unwrap_or(false),
+            ),
             joining: None,
             visits: Visits::default(),
         })
@@ -100,6 +117,7 @@ impl Strategy for BreadthFirst {
     }
 
     fn nodes_moved(&mut self) {
+        self.scout.nodes_moved();
         self.lanes
             .iter_mut()
             .for_each(|lane| lane.reducer.cursors.clear());
@@ -125,7 +143,14 @@ impl Strategy for BreadthFirst {
         counters.set(Counter::PeakOperatorNodes, self.peak_held);
         settings.insert("threshold".into(), limit_text(self.threshold));
         settings.insert("narrow".into(), self.narrow.to_string());
+        let race = if self.scout.is_strict {
+            "always"
+        } else {
+            "sampled"
+        };
+        settings.insert("race".into(), race.into());
         settings.insert("threads".into(), self.lanes.len().to_string());
+        settings.insert("avx512".into(), self.lanes[0].vectors.setting().into());
         settings.insert("grain".into(), self.grain.to_string());
     }
 }

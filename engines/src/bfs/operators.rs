@@ -10,6 +10,7 @@ use crate::prefetch::prefetch;
 
 /// A branch of an operator node, and whether what is stored there must be negated.
 #[derive(Clone, Copy, Debug, Default)]
+#[repr(transparent)]
 pub struct Slot(pub u32);
 
 impl Slot {
@@ -104,8 +105,8 @@ impl Operators {
     }
 
     #[inline(always)]
-    pub fn prefetch(&self, slot: Slot) {
-        prefetch(self.words.address(slot.index()));
+    pub fn address(&self, slot: Slot) -> *mut u32 {
+        self.words.address(slot.index())
     }
 
     #[inline(always)]
@@ -145,8 +146,10 @@ impl Operators {
     #[inline(always)]
     pub unsafe fn set_edges_unchecked(&self, first: Slot, edges: &[u32]) {
         let first = self.words.address(first.index());
-        // SAFETY: the caller's promise. Nothing borrows the region, so the edges are no part of it.
-        unsafe { first.copy_from_nonoverlapping(edges.as_ptr(), edges.len()) }
+        for (at, &edge) in edges.iter().enumerate() {
+            // SAFETY: the caller's promise.
+            unsafe { *first.add(at) = Edge::from_word(edge).word() }
+        }
     }
 
     /// # Safety

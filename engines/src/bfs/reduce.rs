@@ -5,56 +5,34 @@
 use std::hint::select_unpredictable as select;
 use std::ops::Range;
 
+#[cfg(target_arch = "x86_64")]
+use super::avx512;
 use super::operators::{Operators, Slot};
+use super::vectors::Vectors;
+use super::wanted::{BLOCK, Wanted};
 use crate::paged::unique::Place;
 use crate::paged::vector::with_best_instructions;
 use crate::paged::{Cursor, Edge, Level, Node, Sitter, Stop, Store, Tally, Ticket, Vacancy};
 use crate::prefetch::prefetch;
 
-/// The operator nodes of a block. Their positions fit in a byte.
-pub const BLOCK: usize = 256;
-
 /// The children of a batch with more operator nodes than this are not expected in the processor's cache.
 const LARGEST_NEAR: usize = 1 << 13;
 
-/// A node that is wanted, and the slot that awaits it.
-#[derive(Clone, Copy)]
-#[repr(align(32))]
-struct Wanted {
-    node: Node,
-    slot: Slot,
-    place: Place,
-    /// The first node in its bucket that may be it.
-    candidate: Edge,
-}
-
 pub struct Reducer {
-    wanted: [Wanted; BLOCK],
+    wanted: Wanted,
+    /// The canonical nodes whose seat another has. Each has its place in the table, and the first
+    /// node there that may be it.
+    unseated: Wanted,
+    places: [Place; BLOCK],
+    candidates: [Edge; BLOCK],
     /// The positions of those that their bucket shows to be absent, and of the others.
     absent: [u8; BLOCK],
     doubtful: [u8; BLOCK],
+    vectors: Vectors,
     /// The page that it fills on each level while other threads fill theirs.
     pub cursors: Vec<Cursor>,
     /// The nodes that it has added, and that the store has not counted yet.
     pub created: u64,
-}
-
-impl Default for Reducer {
-    fn default() -> Self {
-        let blank = Wanted {
-            node: Node::VARIABLE,
-            place: Place::default(),
-            slot: Slot::default(),
-            candidate: Edge::TRUE,
-        };
-        Self {
-            wanted: [blank; BLOCK],
-            absent: [0; BLOCK],
-            doubtful: [0; BLOCK],
-            cursors: Vec::new(),
-            created: 0,
-        }
-    }
 }
 
 /// A level whose table has room for all that is to be added.
@@ -65,12 +43,102 @@ pub struct Target<'a> {
     pub level: Level,
 }
 
+/// A target, and the page of it that one thread fills.
+struct Filler<'a> {
+    target: Target<'a>,
+    cursor: Cursor,
+    created: u64,
+    visited: u64,
+}
+
+impl Filler<'_> {
+    /// Answers one canonical node, whatever that takes.
+    ///
+    /// # Safety
+    /// As for [`Reducer::reduce`], of whose block the slot is.
+    #[inline(always)]
+    unsafe fn intern<const SHARED: bool>(&mut self, node: Node, slot: Slot) -> Result<(), Stop> {
+        let (
+            Target {
+                store,
+                operators,
+                level,
+            },
+            mut cursor,
+            mut visited,
+        ) = (self.target, self.cursor, 0);
+        // SAFETY: the caller's promise.
+        let outcome = unsafe { store.intern_at::<SHARED>(level, node, &mut cursor, &mut visited) };
+        (self.cursor, self.visited) = (cursor, self.visited + visited);
+        let (edge, is_new) = outcome?;
+        // SAFETY: the caller's promise.
+        unsafe { operators.set_edge_unchecked(slot, edge) };
+        self.created += u64::from(is_new);
+        Ok(())
+    }
+
+    #[inline(always)]
+    fn advance(&mut self, nodes: u32) {
+        self.cursor.0 += nodes;
+        self.created += u64::from(nodes);
+    }
+}
+
 impl Reducer {
+    pub fn new(vectors: Vectors) -> Self {
+        Self {
+            wanted: Wanted::default(),
+            unseated: Wanted::default(),
+            places: [Place::default(); BLOCK],
+            candidates: [Edge::TRUE; BLOCK],
+            absent: [0; BLOCK],
+            doubtful: [0; BLOCK],
+            vectors,
+            cursors: Vec::new(),
+            created: 0,
+        }
+    }
+
+    /// Answers the operator nodes whose branches are equal, or with `by_or` are a terminal case of
+    /// OR, and gives the others.
+    ///
+    /// # Safety
+    /// As for [`Wanted::gather`].
+    #[inline(always)]
+    pub unsafe fn gather(
+        &mut self,
+        operators: &Operators,
+        block: Range<usize>,
+        by_or: bool,
+    ) -> &Wanted {
+        assert!(block.len() <= BLOCK);
+        let wanted = &mut self.wanted;
+        // SAFETY: the caller's promise.
+        unsafe {
+            match by_or {
+                #[cfg(target_arch = "x86_64")]
+                true if self.vectors.are_on() => avx512::join_by_or(wanted, operators, block),
+                #[cfg(target_arch = "x86_64")]
+                false if self.vectors.are_on() => avx512::gather(wanted, operators, block),
+                true => with_best_instructions(
+                    #[inline(always)]
+                    || wanted.gather_disjunctions(operators, block),
+                ),
+                false => with_best_instructions(
+                    #[inline(always)]
+                    || wanted.gather(operators, block),
+                ),
+            }
+        }
+        wanted
+    }
+
     /// Reduces a block of a batch.
     ///
     /// # Safety
     /// As for [`Store::intern_at`]. The block's operator nodes must be the target's and expanded.
     /// No other thread may use them meanwhile, or write those that they name.
+    #[inline(always)]
     pub unsafe fn reduce<const SHARED: bool>(
         &mut self,
         target: Target<'_>,
@@ -78,84 +146,109 @@ impl Reducer {
         cursor: &mut Cursor,
         tally: &mut Tally,
     ) -> Result<(), Stop> {
-        with_best_instructions(
-            #[inline(always)]
-            || {
-                if SHARED || batch.len() > LARGEST_NEAR {
-                    let next = block.end..batch.end.min(block.end + BLOCK);
-                    next.for_each(|operator| target.operators.prefetch_branches(operator));
-                }
-                // SAFETY: the caller's promise.
-                let count = unsafe { self.gather(target, block) };
-                if count == 0 {
-                    return Ok(());
-                }
-                tally.table_accesses += count as u64;
-                // SAFETY: the caller's promise, and that many have just been gathered.
-                let count = unsafe { self.seat::<SHARED>(target, count, cursor, tally) }?;
-                if count == 0 {
-                    return Ok(());
-                }
-                // SAFETY: that many have just been left without a seat.
-                let counts = unsafe { self.sort(target, count) };
-                // SAFETY: the caller's promise.
-                unsafe { self.enter::<SHARED>(target, counts, cursor, tally) }
-            },
-        )
-    }
-
-    /// Applies the first reduction rule, and asks for the seats of the nodes that remain wanted.
-    /// Gives their number.
-    ///
-    /// # Safety
-    /// As for [`reduce`](Self::reduce).
-    #[inline(always)]
-    unsafe fn gather(&mut self, target: Target<'_>, block: Range<usize>) -> usize {
-        let (store, operators) = (target.store, target.operators);
-        let mut count = 0;
-        for operator in block {
-            // SAFETY: the caller's promise.
-            let node = unsafe { operators.branches_unchecked(operator) };
-            // SAFETY: the caller's promise.
-            unsafe { operators.set_edge_unchecked(Slot::result(operator), node.low) };
-            let wanted = &mut self.wanted[count % BLOCK];
-            (wanted.node, wanted.slot) = (node, Slot::result(operator));
-            count += usize::from(node.low != node.high);
-            store.prefetch_seat(node);
+        if SHARED || !self.vectors.are_on() && batch.len() > LARGEST_NEAR {
+            let next = block.end..batch.end.min(block.end + BLOCK);
+            next.for_each(|operator| target.operators.prefetch_branches(operator));
         }
-        count
+        // SAFETY: the caller's promise.
+        let wanted = unsafe { self.gather(target.operators, block, false) };
+        if wanted.len == 0 {
+            return Ok(());
+        }
+        wanted
+            .iter()
+            .for_each(|(node, _)| target.store.prefetch_seat::<SHARED>(node));
+        tally.table_accesses += wanted.len as u64;
+        let mut filler = Filler {
+            target,
+            cursor: *cursor,
+            created: 0,
+            visited: 0,
+        };
+        // SAFETY: the caller's promise, and the block has just been gathered.
+        let outcome = unsafe { self.answer::<SHARED>(&mut filler) };
+        (*cursor, self.created) = (filler.cursor, self.created + filler.created);
+        tally.nodes_visited += filler.visited;
+        outcome
     }
 
-    /// Answers those that are found in their seat or can take it, and gives the number of the others.
+    /// # Safety
+    /// As for [`reduce`](Self::reduce), whose block has been gathered.
+    #[inline(always)]
+    unsafe fn answer<const SHARED: bool>(&mut self, filler: &mut Filler<'_>) -> Result<(), Stop> {
+        let (mut at, count) = (0, self.wanted.len);
+        self.unseated.len = 0;
+        // SAFETY: the caller's promise.
+        unsafe {
+            #[cfg(target_arch = "x86_64")]
+            while !SHARED && self.vectors.are_on() && at < count {
+                let (
+                    Target {
+                        store,
+                        operators,
+                        level,
+                    },
+                    mut next,
+                ) = (filler.target, filler.cursor);
+                at = avx512::seat(
+                    (store, operators, level),
+                    (&self.wanted, at),
+                    &mut next,
+                    &mut self.unseated,
+                );
+                filler.advance(next.0 - filler.cursor.0);
+                if at < count {
+                    self.seat::<SHARED>(filler, at..count.min(at + 8))?;
+                    at += 8;
+                }
+            }
+            if at < count {
+                self.seat::<SHARED>(filler, at..count)?;
+            }
+            if self.unseated.len > 0 {
+                self.file::<SHARED>(filler)?;
+            }
+        }
+        Ok(())
+    }
+
+    /// Answers those of some wanted nodes that are found in their seat or can take it, and adds the
+    /// others to the unseated.
     ///
     /// # Safety
-    /// As for [`reduce`](Self::reduce), of whose block so many have been gathered.
-    #[inline(always)]
+    /// As for [`answer`](Self::answer).
+    #[inline(never)]
     unsafe fn seat<const SHARED: bool>(
         &mut self,
-        Target { store, operators, level }: Target<'_>,
-        count: usize,
-        cursor: &mut Cursor,
-        tally: &mut Tally,
-    ) -> Result<usize, Stop> {
-        let (mut next, mut left) = (*cursor, 0);
-        for at in 0..count.min(BLOCK) {
-            let Wanted { node, slot, .. } = self.wanted[at];
+        filler: &mut Filler<'_>,
+        some: Range<usize>,
+    ) -> Result<(), Stop> {
+        let (
+            Target {
+                store,
+                operators,
+                level,
+            },
+            mut left,
+        ) = (filler.target, self.unseated.len);
+        for (&node, &slot) in self.wanted.nodes[some.clone()]
+            .iter()
+            .zip(&self.wanted.slots[some])
+        {
             let negate = node.high.is_complemented();
             let (node, slot) = (node.negated_if(negate), slot.negated_if(negate));
-            let ticket = Ticket::of(node);
+            let (ticket, next) = (Ticket::of(node), filler.cursor);
             // SAFETY: the branches are results, and so nodes of the store.
             let seat = unsafe { store.seat_unchecked(ticket.host) };
             let (old, new) = (seat.sitter(), ticket.sitter(Edge::to(next.0)));
             let is_vacant = old == Sitter::NOBODY;
-            if next.is_spent() && is_vacant {
-                // SAFETY: the caller's promise.
-                next = unsafe { self.add_singly::<SHARED>((store, operators, level), (node, slot), next, cursor, tally) }?;
-                continue;
-            }
             if !next.is_spent() {
                 // SAFETY: the caller's promise. Unless the cursor moves on, the place stays unused.
                 unsafe { store.write(next, node) };
+            } else if is_vacant {
+                // SAFETY: the caller's promise.
+                unsafe { filler.intern::<SHARED>(node, slot) }?;
+                continue;
             }
             let (is_new, sitter) = if SHARED {
                 (is_vacant && seat.take::<true>(new), seat.sitter())
@@ -164,68 +257,57 @@ impl Reducer {
                 seat.set(sitter);
                 (is_vacant, sitter)
             };
-            next.0 += u32::from(is_new);
+            filler.advance(is_new.into());
             let (edge, is_equal) = ticket.compare(sitter);
             let is_answered = is_equal & (store.level(edge) == level);
             // SAFETY: a wanted node's slot is one of the block's.
             unsafe { operators.set_edge_unchecked(slot, select(is_answered, edge, node.low)) };
-            let wanted = &mut self.wanted[left % BLOCK];
-            (wanted.node, wanted.slot) = (node, slot);
+            (
+                self.unseated.nodes[left % BLOCK],
+                self.unseated.slots[left % BLOCK],
+            ) = (node, slot);
             left += usize::from(!is_answered);
         }
-        self.created += u64::from(next.0 - cursor.0);
-        *cursor = next;
-        let table = store.table(level);
-        for wanted in &mut self.wanted[..left] {
-            wanted.place = table.place(wanted.node.hash());
-            table.prefetch(wanted.place);
-        }
-        Ok(left)
+        self.unseated.len = left;
+        Ok(())
     }
 
-    /// Moves the cursor on to `next`, answers one canonical node, and gives the cursor after that.
+    /// Finds the unseated nodes in the level's table, or adds them.
     ///
     /// # Safety
-    /// As for [`reduce`](Self::reduce), of whose block the slot is.
+    /// As for [`answer`](Self::answer).
     #[inline(always)]
-    unsafe fn add_singly<const SHARED: bool>(
-        &mut self,
-        (store, operators, level): (&Store, &Operators, Level),
-        (node, slot): (Node, Slot),
-        next: Cursor,
-        cursor: &mut Cursor,
-        tally: &mut Tally,
-    ) -> Result<Cursor, Stop> {
-        self.created += u64::from(next.0 - cursor.0);
-        *cursor = next;
-        // SAFETY: the caller's promise.
-        unsafe {
-            let (edge, is_new) = store.intern_at::<SHARED>(level, node, cursor, &mut tally.nodes_visited)?;
-            operators.set_edge_unchecked(slot, edge);
-            self.created += u64::from(is_new);
-        }
-        Ok(*cursor)
+    unsafe fn file<const SHARED: bool>(&mut self, filler: &mut Filler<'_>) -> Result<(), Stop> {
+        with_best_instructions(
+            #[inline(always)]
+            || {
+                let counts = self.sort::<SHARED>(filler.target);
+                // SAFETY: the caller's promise, and they have just been sorted.
+                unsafe { self.enter::<SHARED>(filler, counts) }
+            },
+        )
     }
 
     /// Sorts them into the absent and the doubtful, and asks for what each will read next.
-    ///
-    /// # Safety
-    /// So many must have been gathered for this target.
     #[inline(always)]
-    unsafe fn sort(&mut self, Target { store, level, .. }: Target<'_>, count: usize) -> [usize; 2] {
-        let (table, mut absent) = (store.table(level), 0);
-        for (at, wanted) in self.wanted[..count].iter_mut().enumerate() {
-            // SAFETY: the caller's promise.
-            let bucket = unsafe { table.bucket(wanted.place) };
-            let candidate = bucket.first_candidate(wanted.place.tag());
-            wanted.candidate = Edge::to(candidate);
+    fn sort<const SHARED: bool>(&mut self, Target { store, level, .. }: Target<'_>) -> [usize; 2] {
+        let (table, count, mut absent) = (store.table(level), self.unseated.len, 0);
+        for (node, place) in self.unseated.nodes[..count].iter().zip(&mut self.places) {
+            *place = table.place(node.hash());
+            table.prefetch::<SHARED>(*place);
+        }
+        for (at, (&place, edge)) in self.places[..count]
+            .iter()
+            .zip(&mut self.candidates)
+            .enumerate()
+        {
+            // SAFETY: the place has just come from this table.
+            let bucket = unsafe { table.bucket(place) };
+            let candidate = bucket.first_candidate(place.tag());
+            *edge = Edge::to(candidate);
             // A search goes on from a full bucket to the next, which almost always lies beside it.
             let next = std::ptr::from_ref(bucket).wrapping_add(bucket.look().is_full().into());
-            prefetch(select(
-                candidate == 0,
-                next.cast(),
-                store.address(wanted.candidate),
-            ));
+            prefetch(select(candidate == 0, next.cast(), store.address(*edge)));
             (
                 self.absent[absent % BLOCK],
                 self.doubtful[(at - absent) % BLOCK],
@@ -236,65 +318,50 @@ impl Reducer {
     }
 
     /// # Safety
-    /// As for [`reduce`](Self::reduce), whose block has been gathered and sorted.
+    /// As for [`answer`](Self::answer), and the unseated must have been sorted.
     #[inline(always)]
     unsafe fn enter<const SHARED: bool>(
         &mut self,
-        target: Target<'_>,
-        [absent, doubtful]: [usize; 2],
-        cursor: &mut Cursor,
-        tally: &mut Tally,
+        filler: &mut Filler<'_>,
+        [absent, mut doubtful]: [usize; 2],
     ) -> Result<(), Stop> {
-        let (store, operators, level) = (target.store, target.operators, target.level);
+        let Target {
+            store,
+            operators,
+            level,
+        } = filler.target;
         // SAFETY: a wanted node's slot is one of the block's.
         let answer = |slot, edge| unsafe { operators.set_edge_unchecked(slot, edge) };
-        let (table, mut doubtful, mut next) = (store.table(level), doubtful, *cursor);
-        for at in 0..absent {
-            let at = self.absent[at];
-            let Wanted {
-                node, slot, place, ..
-            } = self.wanted[usize::from(at)];
-            if next.is_spent() {
-                // SAFETY: the caller's promise.
-                next = unsafe { self.add_singly::<SHARED>((store, operators, level), (node, slot), next, cursor, tally) }?;
-                continue;
-            }
+        let (table, Wanted { nodes, slots, .. }) = (store.table(level), &self.unseated);
+        for &at in &self.absent[..absent] {
+            let (node, slot) = (nodes[usize::from(at)], slots[usize::from(at)]);
+            let (place, next) = (self.places[usize::from(at)], filler.cursor);
             // SAFETY: the place is this table's.
             let bucket = unsafe { table.bucket(place) };
             let seen = bucket.look();
-            let is_absent = !seen.is_full() && bucket.matches(seen, place.tag()) == 0;
+            let can = !next.is_spent() && !seen.is_full() && bucket.matches(seen, place.tag()) == 0;
             let vacancy = Vacancy::Bucket(bucket, seen, place.tag());
             // SAFETY: the caller's promise, and the cursor is not spent.
-            if is_absent && unsafe { store.fill::<SHARED>(vacancy, node, next) } {
+            if can && unsafe { store.fill::<SHARED>(vacancy, node, next) } {
                 answer(slot, Edge::to(next.0));
-                next.0 += 1;
+                filler.advance(1);
+            } else if next.is_spent() {
+                // SAFETY: the caller's promise.
+                unsafe { filler.intern::<SHARED>(node, slot) }?;
             } else {
                 self.doubtful[doubtful % BLOCK] = at;
                 doubtful += 1;
             }
         }
-        self.created += u64::from(next.0 - cursor.0);
-        *cursor = next;
-        let mut found = 0;
-        for &at in &self.doubtful[..doubtful] {
-            let Wanted {
-                node,
-                slot,
-                mut candidate,
-                ..
-            } = self.wanted[usize::from(at)];
-            if store.node(candidate) == node {
-                found += 1;
+        for at in self.doubtful[..doubtful].iter().map(|&at| usize::from(at)) {
+            if store.node(self.candidates[at]) == nodes[at] {
+                filler.visited += 1;
+                answer(slots[at], self.candidates[at]);
             } else {
                 // SAFETY: the caller's promise.
-                let (edge, is_new) = unsafe {
-                    store.intern_at::<SHARED>(level, node, cursor, &mut tally.nodes_visited)
-                }?;
-                (candidate, self.created) = (edge, self.created + u64::from(is_new));
+                unsafe { filler.intern::<SHARED>(nodes[at], slots[at]) }?;
             }
-            answer(slot, candidate);
         }
-        tally.nodes_visited += found;
         Ok(())
     }
 }

@@ -7,12 +7,12 @@
 use crate::paged::Level;
 
 /// The widest band is two to this power.
-const WIDEST: u32 = 3;
+const WIDEST: u32 = 4;
 /// The lookups between two changes.
 const WINDOW: u64 = 2048;
 /// The bands narrow at more than one hit in so many lookups, and widen at fewer than one in so many.
-const NARROWER: u64 = 5;
-const WIDER: u64 = 16;
+const NARROWER: u64 = 4;
+const WIDER: u64 = 10;
 
 pub struct Reuse {
     shift: u32,
@@ -23,7 +23,7 @@ pub struct Reuse {
 impl Default for Reuse {
     fn default() -> Self {
         Self {
-            shift: WIDEST,
+            shift: WIDEST - 1,
             lookups: 0,
             hits: 0,
         }

@@ -2,14 +2,15 @@
 
 use std::sync::Arc;
 
+use super::kernel::Pair;
 use super::lane::Lane;
 use super::operators::Operators;
 use super::queue::Queues;
 use super::reuse::Reuse;
 use super::scout::Scout;
 use super::visits::Visits;
+use crate::paged::Level;
 use crate::paged::rules::Join;
-use crate::paged::{Edge, Level};
 use crate::team::Team;
 
 pub struct BreadthFirst {
@@ -47,7 +48,8 @@ pub struct BreadthFirst {
 #[derive(Clone, Copy)]
 pub struct Expanded {
     pub level: Level,
-    pub vars: Edge,
+    /// Its kernel, if that is a pair.
+    pub pair: Option<Pair>,
     pub lanes: usize,
     pub join: Join,
     /// Whether its problems are kept, to be put in the computed cache.

@@ -7,13 +7,14 @@ mod sightings;
 use bddtrace_ddi::{Config, Description, OpenError};
 
 use crate::paged::problem::Step;
-use crate::paged::{Core, Edge, OpenStrategy, Options, Stop, Strategy, shared_options};
+use crate::paged::{CacheUse, Core, Edge, OpenStrategy, Options, Stop, Strategy, shared_options};
 pub use sequential::{scout_within, solve_within};
 pub use sightings::Sightings;
 
 pub struct DepthFirst;
 
 impl OpenStrategy for DepthFirst {
+    const CACHE_USE: CacheUse = CacheUse::Full;
     const DESCRIPTION: Description = Description::new(
         "dfs",
         "Depth-first recursion with complement edges and a computed cache",

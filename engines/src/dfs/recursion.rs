@@ -36,11 +36,7 @@ pub trait Worker: Solver + Sized {
 }
 
 #[inline(always)]
-pub fn in_turn<W: Worker>(
-    worker: &mut W,
-    steps: [Step; 2],
-    absorbs: bool,
-) -> Result<Node, Stop> {
+pub fn in_turn<W: Worker>(worker: &mut W, steps: [Step; 2], absorbs: bool) -> Result<Node, Stop> {
     let low = solve(worker, steps[0])?;
     let high = if absorbs && low == Edge::TRUE {
         Ok(low)

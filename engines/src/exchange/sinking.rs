@@ -55,7 +55,7 @@ impl Forecast for Sinking {
         (self.ranks).resize_with(self.ranks.len().max(width), Rank::default);
         for rank in &mut self.ranks[..width] {
             rank.table.reset(0);
-            rank.queues.iter_mut().for_each(Vec::clear);
+            rank.queues.iter_mut().for_each(empty);
             rank.queues.resize_with(levels.order().len() + 1, Vec::new);
             rank.waiting = 0;
         }
@@ -84,7 +84,7 @@ impl Forecast for Sinking {
                 1 => self.expand::<false>(levels, level, rank, &waiting),
                 _ => self.expand::<true>(levels, level, rank, &waiting),
             }
-            waiting.clear();
+            empty(&mut waiting);
             self.ranks[rank].queues[level] = waiting;
         }
         self.sizes
@@ -93,6 +93,16 @@ impl Forecast for Sinking {
     fn imagined(&self) -> usize {
         self.numbers.len()
     }
+}
+
+/// A long queue gives its memory back, or each level would keep the most that it ever had.
+#[inline]
+fn empty(queue: &mut Vec<Member>) {
+    const LONGEST_KEPT: usize = 1 << 10;
+    if queue.capacity() > LONGEST_KEPT {
+        *queue = Vec::new();
+    }
+    queue.clear();
 }
 
 #[inline(always)]

@@ -8,6 +8,7 @@ use rustc_hash::FxHashMap;
 
 use super::collect::Marks;
 use super::edge::{Edge, spread};
+use super::filter::Filter;
 use super::problem::Key;
 use super::region::{Region, Zeroable};
 use super::stop::Stop;
@@ -73,14 +74,19 @@ pub struct Cache {
     entries: Region<Entry>,
     /// The entries in use: at least 1 and at most all.
     len: usize,
+    filter: Filter,
     /// In a complete cache, the entries that others have displaced.
     overflow: Option<FxHashMap<Key, Edge>>,
 }
 
 impl Cache {
-    pub fn new(len: usize, capacity: usize, complete: bool) -> Result<Self, Stop> {
+    /// Threads cannot share one that is `filtered`.
+    pub fn new(len: usize, capacity: usize, complete: bool, filtered: bool) -> Result<Self, Stop> {
         let capacity = capacity.max(1);
+        let mut filter = Filter::new(if filtered { capacity } else { 0 })?;
+        filter.reset(len);
         Ok(Self {
+            filter,
             fill: Fill::default(),
             entries: Region::new(capacity)?,
             len: len.clamp(1, capacity),
@@ -93,7 +99,9 @@ impl Cache {
     }
 
     pub fn bytes(&self) -> u64 {
-        self.len as u64 * ENTRY_BYTES + self.displaced() as u64 * OVERFLOW_BYTES
+        self.len as u64 * ENTRY_BYTES
+            + self.filter.bytes()
+            + self.displaced() as u64 * OVERFLOW_BYTES
     }
 
     /// The entries of a complete cache that are kept outside the table.
@@ -136,6 +144,9 @@ impl Cache {
     /// Looks a result up. Only an `EXACT` caller sees all of a complete cache.
     #[inline(always)]
     pub fn get<const EXACT: bool>(&self, key: Key) -> Option<Edge> {
+        if !self.filter.passes(key) {
+            return None;
+        }
         // SAFETY: `spread` stays below `len`. Whoever writes through `&self` has promised that
         // no one is here.
         let entry = unsafe { *self.slot(key) };
@@ -148,6 +159,7 @@ impl Cache {
     /// Stores a result. Only an `EXACT` caller keeps a complete cache complete.
     #[inline(always)]
     pub fn put<const EXACT: bool>(&mut self, key: Key, result: Edge) {
+        self.filter.add(key);
         let old = std::mem::replace(self.entry(key), Entry { key, result });
         if EXACT {
             self.fill.occupied += u64::from(old.key == Key::VACANT);
@@ -193,12 +205,27 @@ impl Cache {
         unsafe { self.shared_entry(key) }.store(bits, Release);
     }
 
+    /// Forgets what it has noted of its entries, which are gone or will be put again.
+    fn restart(&mut self) {
+        self.fill = Fill::default();
+        self.filter.reset(self.len);
+    }
+
     pub fn clear(&mut self) {
         self.in_use().fill(Entry::VACANT);
-        self.fill = Fill::default();
+        self.restart();
         if let Some(overflow) = &mut self.overflow {
             overflow.clear();
         }
+    }
+
+    /// Like [`clear`](Self::clear), if the system takes the memory back and so zeroes it.
+    pub fn give_back(&mut self) -> bool {
+        let is_zeroed = self.overflow.is_none() && self.entries.trim(0);
+        if is_zeroed {
+            self.restart();
+        }
+        is_zeroed
     }
 
     /// Changes the size and keeps what fits.
@@ -208,7 +235,7 @@ impl Cache {
         // A slot moves in the direction of the size, so going against that direction never meets
         // an entry twice, and both reading and writing are sequential.
         let grows = self.len > old;
-        self.fill = Fill::default();
+        self.restart();
         for i in 0..old {
             let at = if grows { old - 1 - i } else { i };
             let entry = std::mem::replace(&mut self.entries.as_mut_slice()[at], Entry::VACANT);
@@ -254,7 +281,7 @@ impl Cache {
             let entries = entries.filter(|entry| entry.survives(marks));
             moved.push(entries.map(|entry| entry.moved(marks)).collect());
         }
-        self.fill = Fill::default();
+        self.restart();
         for entries in moved {
             for (i, entry) in entries.iter().enumerate() {
                 if let Some(ahead) = entries.get(i + 16) {

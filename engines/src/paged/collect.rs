@@ -7,9 +7,6 @@
 //! The paper keeps a forwarding field in each node. Our nodes have no room for one, so a node's
 //! new place is its rank among the marked nodes of its level, read from the mark bits.
 
-use std::sync::atomic::AtomicU64;
-use std::sync::atomic::Ordering::Relaxed;
-
 use rayon::prelude::*;
 
 use super::edge::{Edge, Level, Node};
@@ -19,6 +16,8 @@ use super::vector::with_best_instructions;
 const PAGE_WORDS: usize = PAGE_NODES / 64;
 /// Fewer pages than this are not worth sharing between threads.
 const PARALLEL_PAGES: usize = 16;
+/// The bits of so many threads take no more memory than the [`Places`] do after them.
+const MOST_MARKERS: usize = 3;
 
 /// Where the marked ones of 64 neighbouring nodes go.
 #[derive(Clone, Copy, Default)]
@@ -32,67 +31,93 @@ struct Places {
 
 pub struct Marks {
     /// One bit a node, apart from the places so that many fit in the processor's cache.
-    words: Vec<AtomicU64>,
+    words: Vec<u64>,
     places: Vec<Places>,
     pages: Vec<Vec<u32>>,
+}
+
+#[inline(always)]
+fn mark(words: &mut [u64], edge: Edge) {
+    words[edge.index() / 64] |= 1 << (edge.index() % 64);
+}
+
+#[inline(always)]
+fn page_marks(words: &[u64], page: u32) -> [u64; PAGE_WORDS] {
+    words.as_chunks().0[page as usize]
+}
+
+#[inline(always)]
+fn for_marked(page: u32, marks: [u64; PAGE_WORDS], mut visit: impl FnMut(Edge)) {
+    for (first, mut marks) in (page * PAGE_NODES as u32..).step_by(64).zip(marks) {
+        while marks != 0 {
+            visit(Edge::to(first + marks.trailing_zeros()));
+            marks &= marks - 1;
+        }
+    }
 }
 
 impl Marks {
     /// Marks the terminal and these nodes, but nothing below them.
     pub fn new(store: &Store, marked: impl Iterator<Item = Edge>) -> Self {
-        let mut words = Vec::new();
-        words.resize_with(store.index_bound() / 64, AtomicU64::default);
-        let marks = Self {
+        let mut words = vec![0; store.index_bound() / 64];
+        marked
+            .chain([Edge::TRUE])
+            .for_each(|edge| mark(&mut words, edge));
+        Self {
             words,
             places: Vec::new(),
             pages: store.node_pages(),
-        };
-        marked
-            .chain([Edge::TRUE])
-            .for_each(|edge| marks.mark::<false>(edge));
-        marks
-    }
-
-    #[inline(always)]
-    fn mark<const SHARED: bool>(&self, edge: Edge) {
-        let marks = &self.words[edge.index() / 64];
-        let (old, bit) = (marks.load(Relaxed), 1 << (edge.index() % 64));
-        if !SHARED {
-            marks.store(old | bit, Relaxed);
-        } else if old & bit == 0 {
-            marks.fetch_or(bit, Relaxed);
         }
     }
 
-    #[inline(always)]
-    fn for_marked(&self, page: u32, mut visit: impl FnMut(Edge)) {
-        for word in page as usize * PAGE_WORDS..(page as usize + 1) * PAGE_WORDS {
-            let mut marks = self.words[word].load(Relaxed);
-            while marks != 0 {
-                visit(Edge::to(word as u32 * 64 + marks.trailing_zeros()));
-                marks &= marks - 1;
+    /// Marks everything below the marked nodes. Each of so many threads marks in bits of its own,
+    /// and those of a level are put together when its turn comes.
+    pub fn trace(&mut self, store: &Store, threads: usize) {
+        let len = self.words.len();
+        let mut bits = vec![std::mem::take(&mut self.words)];
+        bits.resize_with(threads.min(MOST_MARKERS), || vec![0; len]);
+        let mut marks = Vec::new();
+        for pages in &self.pages {
+            marks.clear();
+            for &page in pages {
+                let (own, others) = bits.split_first_mut().expect("there is a thread");
+                for word in page as usize * PAGE_WORDS..(page as usize + 1) * PAGE_WORDS {
+                    own[word] = others
+                        .iter()
+                        .fold(own[word], |all, other| all | other[word]);
+                }
+                marks.push(page_marks(own, page));
+            }
+            let shares = if pages.len() >= PARALLEL_PAGES {
+                bits.len()
+            } else {
+                1
+            };
+            let mark_children = |(share, words): (usize, &mut Vec<u64>)| {
+                let part = pages.len() * share / shares..pages.len() * (share + 1) / shares;
+                for (page, &marks) in store.streamed(&pages[part.clone()]).zip(&marks[part]) {
+                    for_marked(page, marks, |edge| {
+                        let node = store.node(edge);
+                        mark(words, node.low);
+                        mark(words, node.high);
+                    });
+                }
+            };
+            match shares {
+                1 => mark_children((0, &mut bits[0])),
+                _ => bits.par_iter_mut().enumerate().for_each(mark_children),
             }
         }
+        self.words = bits.swap_remove(0);
     }
 
-    fn mark_children<const SHARED: bool>(&self, store: &Store, page: u32) {
-        self.for_marked(page, |edge| {
-            let node = store.node(edge);
-            self.mark::<SHARED>(node.low);
-            self.mark::<SHARED>(node.high);
-        });
-    }
-
-    /// Marks everything below the marked nodes.
-    pub fn trace(&self, store: &Store, parallel: bool) {
-        for pages in &self.pages {
-            if parallel && pages.len() >= PARALLEL_PAGES {
-                let pages = pages.par_iter().with_min_len(PARALLEL_PAGES / 2);
-                pages.for_each(|&page| self.mark_children::<true>(store, page));
-            } else {
-                store
-                    .streamed(pages)
-                    .for_each(|page| self.mark_children::<false>(store, page));
+    /// Visits the marked inner nodes, the lowest level first.
+    pub fn for_each_upwards(&self, mut visit: impl FnMut(Level, Edge)) {
+        for (level, pages) in self.pages.iter().enumerate().rev() {
+            for &page in pages {
+                for_marked(page, page_marks(&self.words, page), |edge| {
+                    visit(Level(level as u32), edge)
+                });
             }
         }
     }
@@ -101,15 +126,15 @@ impl Marks {
     pub fn count(&self) -> u64 {
         self.words
             .iter()
-            .map(|word| u64::from(word.load(Relaxed).count_ones()))
+            .map(|word| u64::from(word.count_ones()))
             .sum::<u64>()
             - 1
     }
 
     /// Gives each marked node its new place, and counts the survivors of each level.
     fn assign_places(&mut self) -> Vec<usize> {
-        let unplaced = |word: &AtomicU64| Places {
-            marks: word.load(Relaxed),
+        let unplaced = |&marks: &u64| Places {
+            marks,
             ..Places::default()
         };
         self.places = self.words.iter().map(unplaced).collect();
@@ -134,7 +159,7 @@ impl Marks {
 
     #[inline(always)]
     pub fn survives(&self, edge: Edge) -> bool {
-        self.words[edge.index() / 64].load(Relaxed) >> (edge.index() % 64) & 1 == 1
+        self.words[edge.index() / 64] >> (edge.index() % 64) & 1 == 1
     }
 
     /// Where an edge to a survivor leads.
@@ -180,8 +205,9 @@ impl Marks {
             #[inline(always)]
             || {
                 for page in store.streamed(pages) {
-                    self.for_marked(
+                    for_marked(
                         page,
+                        page_marks(&self.words, page),
                         #[inline(always)]
                         |edge| {
                             let node = store.node(edge);

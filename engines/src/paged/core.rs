@@ -4,6 +4,7 @@ use std::sync::{Mutex, MutexGuard};
 
 use super::cache::{Cache, ENTRY_BYTES, MAX_ENTRIES};
 use super::edge::Edge;
+use super::filter;
 use super::live::Live;
 use super::options::{CacheSize, Options};
 use super::stop::Stop;
@@ -19,10 +20,26 @@ const SMALL_CACHE_ENTRIES: u64 = 1 << 22;
 /// under so many insertions, since their results are sooner computed again than fetched from memory.
 const NEAR_CACHE_ENTRIES: u64 = 1 << 16;
 const TINY_OPERATION: u64 = 16;
+/// From this size on, a cache's memory is worth the page faults of getting it again.
+const LARGE_CACHE_ENTRIES: u64 = 1 << 19;
+/// What an entry may take in a cache that grows.
+const GROWN_ENTRY_BYTES: u64 = ENTRY_BYTES + filter::BYTES_PER_ENTRY;
+
+/// How a strategy uses the computed cache.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum CacheUse {
+    /// For every subproblem, on one thread.
+    Full,
+    /// For a part of them, so that a smaller cache serves.
+    Sparse,
+    /// For every subproblem, on threads that share it. It then has no filter, and does not track its occupancy.
+    Shared,
+}
 
 pub struct Core {
     pub store: Store,
     pub cache: Cache,
+    pub cache_use: CacheUse,
     pub options: Options,
     pub substitution: Substitution,
     pub tally: Tally,
@@ -46,7 +63,7 @@ pub struct Core {
 }
 
 impl Core {
-    pub fn new(options: Options) -> Result<Self, Stop> {
+    pub fn new(options: Options, cache_use: CacheUse) -> Result<Self, Stop> {
         // The collector's marks take a thirty-second of the nodes' memory; the rest of this margin
         // is for handles, page lists and partly used huge pages.
         let budget = options.memory - options.memory / 16;
@@ -57,7 +74,7 @@ impl Core {
             CacheSize::Entries(entries) => (entries, entries),
             CacheSize::Share(_) => (1, budget / 2 / ENTRY_BYTES),
             CacheSize::Auto | CacheSize::Complete => {
-                (FIRST_CACHE_ENTRIES, budget / 4 / ENTRY_BYTES)
+                (FIRST_CACHE_ENTRIES, budget / 4 / GROWN_ENTRY_BYTES)
             }
         };
         let cache_limit = cache_limit.min(MAX_ENTRIES);
@@ -67,7 +84,9 @@ impl Core {
                 entries as usize,
                 cache_limit as usize,
                 options.cache == CacheSize::Complete,
+                options.cache == CacheSize::Auto && cache_use != CacheUse::Shared,
             )?,
+            cache_use,
             substitution: Substitution::default(),
             tally: Tally::default(),
             live: (options.profile || options.counting)
@@ -156,7 +175,11 @@ impl Core {
             }
             CacheSize::Complete => Some(2 * len).filter(|_| insertions > len / 4)?,
             CacheSize::Auto => {
-                let is_small = len < SMALL_CACHE_ENTRIES.max(held);
+                let is_small = len
+                    < match self.cache_use {
+                        CacheUse::Sparse => (SMALL_CACHE_ENTRIES / 4).max(held / 8),
+                        CacheUse::Full | CacheUse::Shared => SMALL_CACHE_ENTRIES.max(held),
+                    };
                 // An operation can have far more subproblems than there are nodes, and then takes
                 // exponential time in a cache that is sized by the nodes.
                 let is_thrashing = insertions > 16 * len;
@@ -174,7 +197,9 @@ impl Core {
                 && self.insertions < TINY_OPERATION * self.operations;
             if is_pointless {
                 self.restart_count(true);
-            } else if (target - self.cache.len() as u64) * ENTRY_BYTES <= self.spare_bytes() / 2 {
+            } else if (target - self.cache.len() as u64) * GROWN_ENTRY_BYTES
+                <= self.spare_bytes() / 2
+            {
                 self.resize_cache(target);
             } else {
                 self.cache_limit = self.cache.len() as u64;
@@ -210,6 +235,14 @@ impl Core {
 
     fn restart_count(&mut self, has_older: bool) {
         (self.insertions, self.operations, self.has_older) = (0, 0, has_older);
+    }
+
+    /// Empties the cache, and gives the memory of a large one back until it is used again.
+    pub fn give_up_cache(&mut self) {
+        if self.cache.len() as u64 >= LARGE_CACHE_ENTRIES && self.cache.give_back() {
+            self.restart_count(false);
+        }
+        self.flush_cache();
     }
 
     pub fn flush_cache(&mut self) {

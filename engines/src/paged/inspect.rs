@@ -4,6 +4,7 @@ use bddtrace_ddi::{Convention, Link, Snapshot, SnapshotBuilder, Var};
 use rustc_hash::FxHashMap;
 use smallvec::{SmallVec, smallvec};
 
+use super::collect::Marks;
 use super::edge::{Edge, Level, Node};
 use super::stack::with_stack;
 use super::stop::Stop;
@@ -110,6 +111,38 @@ pub fn export(store: &Store, order: &[Var], roots: impl IntoIterator<Item = Edge
     copier.builder.finish(links)
 }
 
+/// The same for most of a store, in time that follows the store's size.
+pub fn export_most(store: &Store, order: &[Var], roots: &[Edge]) -> Snapshot {
+    let mut marks = Marks::new(store, roots.iter().copied());
+    marks.trace(store, 1);
+    let (mut builder, mut links) = (
+        SnapshotBuilder::default(),
+        vec![Link::constant(true); store.index_bound()],
+    );
+    let link = |links: &[Link], edge: Edge| links[edge.index()].negated_if(edge.is_complemented());
+    marks.for_each_upwards(|level, edge| {
+        let Node { low, high } = store.node(edge);
+        let children = [link(&links, low), link(&links, high)];
+        links[edge.index()] = copy_node(store, &mut builder, order[level.index()], children);
+    });
+    builder.finish(roots.iter().map(|&root| link(&links, root)).collect())
+}
+
+/// Without complement edges, two nodes of a store may be one in a snapshot.
+#[inline]
+fn copy_node(
+    store: &Store,
+    builder: &mut SnapshotBuilder,
+    var: Var,
+    [low, high]: [Link; 2],
+) -> Link {
+    if store.complement {
+        builder.distinct_node(var, low, high)
+    } else {
+        builder.node(var, low, high)
+    }
+}
+
 struct Copier<'a> {
     store: &'a Store,
     order: &'a [Var],
@@ -129,11 +162,7 @@ impl Copier<'_> {
         self.store.prefetch(node.high);
         let (low, high) = (self.copy(node.low), self.copy(node.high));
         let var = self.order[self.store.level(edge).index()];
-        let link = if self.store.complement {
-            self.builder.distinct_node(var, low, high)
-        } else {
-            self.builder.node(var, low, high)
-        };
+        let link = copy_node(self.store, &mut self.builder, var, [low, high]);
         self.done.insert(edge.regular(), link);
         link.negated_if(edge.is_complemented())
     }

@@ -3,19 +3,18 @@
 use std::time::Duration;
 
 use bddtrace_ddi::{Config, OpenError, OperationSet, ReorderMethod, Var};
-use rustc_hash::FxHashMap;
 
 use super::boolean::Solver;
 use super::core::Core;
 use super::edge::{Edge, Level};
 use super::inspect::Walker;
 use super::options::Options;
+use super::prepared::Prepared;
 use super::problem::Step;
 use super::roots::Roots;
 use super::stack::with_stack;
 use super::stop::Stop;
 use super::strategy::{OpenStrategy, Strategy};
-use super::substitution::Substitution;
 use crate::reorder::{Group, Trigger};
 
 /// What happens between operations.
@@ -50,9 +49,7 @@ pub struct Manager<S: ?Sized> {
     /// Each variable's level.
     pub(super) levels: Vec<Level>,
     pub(super) groups: Vec<Group>,
-    /// The renamings prepared for the current order, by their id.
-    pub(super) renamings: FxHashMap<u64, Substitution>,
-    substitutions_made: u32,
+    pub(super) prepared: Prepared,
     pub(super) auto_reorder: Option<ReorderMethod>,
     pub(super) trigger: Trigger,
     /// The nodes held after the last collection or reordering.
@@ -111,13 +108,12 @@ impl<S: OpenStrategy> Manager<S> {
         let options = Options::read(config, S::threads(config)?)?;
         Ok(Self {
             strategy: S::open(config, &options)?,
-            core: Core::new(options)?,
+            core: Core::new(options, S::CACHE_USE)?,
             roots: Roots::default(),
             order: Vec::new(),
             levels: Vec::new(),
             groups: Vec::new(),
-            renamings: FxHashMap::default(),
-            substitutions_made: 0,
+            prepared: Prepared::default(),
             auto_reorder: None,
             trigger: Trigger::new(),
             survivors: 0,
@@ -137,16 +133,5 @@ impl Engine {
         with_stack(self.core.store.levels(), || {
             self.strategy.solve(&mut self.core, step)
         })
-    }
-
-    /// A number that no substitution in the computed cache has.
-    pub(super) fn substitution_number(&mut self) -> u32 {
-        if self.substitutions_made == Substitution::NUMBERS {
-            self.substitutions_made = 0;
-            self.renamings.clear();
-            self.core.flush_cache();
-        }
-        self.substitutions_made += 1;
-        self.substitutions_made - 1
     }
 }

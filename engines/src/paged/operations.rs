@@ -13,11 +13,7 @@ use super::problem::Kind;
 use super::roots::Handle;
 use super::rules;
 use super::stop::Stop;
-use super::substitution::{Image, Substitution};
 use crate::reorder::{Goal, Group};
-
-/// The renamings that stay prepared. A client with more pays for preparing them again.
-const PREPARED_RENAMINGS: usize = 1024;
 
 impl Engine {
     #[inline]
@@ -70,27 +66,7 @@ impl Engine {
         self.run(|m| m.solve(rules::simplify(kind, m.edge(f), m.edge(care))))
     }
 
-    fn prepared(&mut self, renaming: &Renaming) -> Substitution {
-        if let Some(substitution) = self.renamings.get(&renaming.id()) {
-            return substitution.clone();
-        }
-        if self.renamings.len() == PREPARED_RENAMINGS {
-            self.renamings.clear();
-        }
-        let number = self.substitution_number();
-        let changes = renaming.pairs().iter().map(|&(old, new)| {
-            (
-                self.levels[old.index()],
-                Image::Variable(self.levels[new.index()]),
-            )
-        });
-        let substitution = Substitution::new(number, changes);
-        self.renamings.insert(renaming.id(), substitution.clone());
-        substitution
-    }
-
-    fn substitute(&mut self, f: &Handle, substitution: Substitution) -> Result<Edge, Stop> {
-        self.core.substitution = substitution;
+    fn substitute(&mut self, f: &Handle) -> Result<Edge, Stop> {
         self.solve(rules::substitute(&self.core, self.edge(f)))
     }
 }
@@ -203,8 +179,8 @@ impl Engine {
     pub(super) fn rename(&mut self, f: &Handle, renaming: &Renaming) -> Result<Handle> {
         renaming.check(self.variable_count())?;
         self.run(|m| {
-            let substitution = m.prepared(renaming);
-            m.substitute(f, substitution)
+            m.prepared.rename(&mut m.core, &m.levels, renaming);
+            m.substitute(f)
         })
     }
 
@@ -220,12 +196,10 @@ impl Engine {
 
     pub(super) fn vector_compose(&mut self, f: &Handle, map: &[(Var, &Handle)]) -> Result<Handle> {
         ddi::fallback::check_substitution(map, self.variable_count())?;
-        let number = self.substitution_number();
         self.run(|m| {
-            let changes = map
-                .iter()
-                .map(|&(var, g)| (m.levels[var.index()], Image::Function(m.edge(g))));
-            m.substitute(f, Substitution::new(number, changes))
+            let map = map.iter().map(|&(var, g)| (var, m.roots.edge(g)));
+            m.prepared.compose(&mut m.core, &m.levels, map);
+            m.substitute(f)
         })
     }
 

@@ -146,7 +146,8 @@ impl Problem {
     /// The same problem after its nodes have moved.
     #[inline(always)]
     pub fn moved(self, moved: impl Fn(Edge) -> Edge) -> Self {
-        let [f, g, h] = self.edges().map(moved);
+        let [f, g, h] = self.edges();
+        let (f, g, h) = (moved(f), moved(g), moved(h));
         let (f, g) = match self.kind {
             Kind::Substitute => (f, self.g),
             kind if kind.is_commutative() => (f.min(g), f.max(g)),

@@ -61,18 +61,19 @@ impl Engine {
         let Self { core, roots, .. } = self;
         let (held, mut reached) = (core.store.held, 0);
         core.with_live(|live, store| live.execute(store, 0));
-        let mut collection = |parallel| {
+        let mut collection = |threads: usize| {
+            let parallel = threads > 1;
             let mut marks = match core
                 .live()
                 .filter(|_| core.options.counting && core.salvage.is_empty())
             {
                 Some(live) => Marks::new(&core.store, live.for_collector().indices().map(Edge::to)),
                 None => {
-                    let marks = Marks::new(
+                    let mut marks = Marks::new(
                         &core.store,
                         roots.edges().chain(core.salvage.iter().copied()),
                     );
-                    marks.trace(&core.store, parallel);
+                    marks.trace(&core.store, threads);
                     marks
                 }
             };
@@ -95,13 +96,13 @@ impl Engine {
                 let spare = core.spare_bytes();
                 core.cache.forward(&marks, spare, parallel);
             } else {
-                core.flush_cache();
+                core.give_up_cache();
             }
             true
         };
         let moved = match self.strategy.team() {
-            Some(team) => team.install(|| collection(team.threads() > 1)),
-            None => collection(false),
+            Some(team) => team.install(|| collection(team.threads())),
+            None => collection(1),
         };
         self.history.nodes_freed += held - self.core.store.held;
         (self.survivors, self.reached) = (self.core.store.held, reached);
@@ -117,6 +118,7 @@ impl Engine {
         self.core
             .with_live(|live, store| live.recount(store, self.roots.edges()));
         self.core.rebalance();
+        self.prepared.nodes_moved();
         self.strategy.nodes_moved();
     }
 
@@ -128,7 +130,7 @@ impl Engine {
     /// The diagram of the handles, and then of the salvage.
     pub(super) fn export(&self) -> Snapshot {
         let roots = self.roots.edges().chain(self.core.salvage.iter().copied());
-        inspect::export(&self.core.store, &self.order, roots)
+        inspect::export_most(&self.core.store, &self.order, &Vec::from_iter(roots))
     }
 
     /// Takes a new store in the place of the old, and gives that back.

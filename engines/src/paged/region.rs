@@ -19,6 +19,8 @@ const WARM_SHARE: usize = 64;
 pub unsafe trait Zeroable {}
 
 // SAFETY: plain integers.
+unsafe impl Zeroable for u16 {}
+// SAFETY: as above.
 unsafe impl Zeroable for u32 {}
 // SAFETY: as above.
 unsafe impl Zeroable for u64 {}
@@ -101,17 +103,35 @@ impl<T: Zeroable> Region<T> {
         unsafe { std::slice::from_raw_parts_mut(self.start, self.len) }
     }
 
+    /// If these elements begin a huge page of a large region, has the system provide the next.
+    /// Threads that fill pages side by side would otherwise all wait for it at once.
+    pub fn look_ahead(&self, first: usize) {
+        let (at, bytes) = (first * size_of::<T>(), self.len * size_of::<T>());
+        #[cfg(target_os = "linux")]
+        if at.is_multiple_of(HUGE_PAGE)
+            && at + 2 * HUGE_PAGE <= bytes
+            && bytes / WARM_SHARE >= HUGE_PAGE
+        {
+            let offset = self.start.addr() - self.map.as_ptr().addr() + at + HUGE_PAGE;
+            let _ = self
+                .map
+                .advise_range(memmap2::Advice::PopulateWrite, offset, HUGE_PAGE);
+        }
+        let _ = (at, bytes);
+    }
+
     /// Gives the memory behind the elements from `from` on back to the system, where it can.
-    /// Their values are then zero or as they were.
-    pub fn trim(&mut self, from: usize) {
+    /// Their values are then zero or as they were. Says whether those of whole huge pages are zero.
+    pub fn trim(&mut self, from: usize) -> bool {
         let offset = self.start.addr() - self.map.as_ptr().addr();
         let first = offset + (from.min(self.len) * size_of::<T>()).next_multiple_of(HUGE_PAGE);
         let advice = memmap2::UncheckedAdvice::DontNeed;
         // SAFETY: the range lies in our private mapping, nothing borrows it, and zeros are valid.
-        let _ = unsafe {
+        let outcome = unsafe {
             self.map
                 .unchecked_advise_range(advice, first, self.map.len() - first)
         };
+        outcome.is_ok() && cfg!(target_os = "linux")
     }
 }
 

@@ -115,7 +115,7 @@ impl Engine {
         history.peak_nodes = history.peak_nodes.max(after);
         self.trigger.reordered(after);
         (self.order, self.levels) = (reordered.order, levels);
-        self.renamings.clear();
+        self.prepared.order_changed();
         self.imported(edges);
         // Only the salvage is dead. What the new order adds to it may be reborn, so it has died.
         let added = self.core.dead_nodes().saturating_sub(dead);

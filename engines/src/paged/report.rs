@@ -6,6 +6,7 @@ use std::time::Instant;
 
 use bddtrace_ddi::{Counter, Counters, Description, Settings};
 
+use super::core::CacheUse;
 use super::edge::{Edge, Node};
 use super::manager::Engine;
 use super::options::{CacheSize, Gc, Kernel};
@@ -76,7 +77,7 @@ impl Engine {
         if core.options.profile {
             counters.set(Counter::NodeHashSeconds, HASH_SECONDS[0]);
             counters.set(Counter::CacheHashSeconds, HASH_SECONDS[1]);
-            if !self.strategy.shares_cache() {
+            if core.cache_use != CacheUse::Shared {
                 let (actual, expected) = core.cache.occupancy();
                 counters.set(Counter::CacheOccupancy, actual);
                 counters.set(Counter::CacheOccupancyExpected, expected);

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use bddtrace_ddi::{Config, Counters, Description, OpenError, Settings};
 
-use super::core::Core;
+use super::core::{CacheUse, Core};
 use super::edge::Edge;
 use super::options::Options;
 use super::problem::Step;
@@ -19,11 +19,6 @@ pub trait Strategy: Send + 'static {
     /// Its threads, which the collector uses too.
     fn team(&self) -> Option<&Arc<Team>> {
         None
-    }
-
-    /// Whether threads share the computed cache, which then does not track its occupancy.
-    fn shares_cache(&self) -> bool {
-        false
     }
 
     /// Whether it is the plain recursion, whose work is the yardstick of a trace.
@@ -50,6 +45,7 @@ pub trait Strategy: Send + 'static {
 /// A strategy that can be chosen by name.
 pub trait OpenStrategy: Strategy + Sized {
     const DESCRIPTION: Description;
+    const CACHE_USE: CacheUse;
 
     /// The threads that it will work on.
     fn threads(_config: &Config) -> Result<usize, OpenError> {

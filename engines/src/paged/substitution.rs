@@ -14,7 +14,7 @@ pub enum Image {
 
 #[derive(Clone, Debug, Default)]
 pub struct Substitution {
-    /// Tells its entries in the computed cache from those of other substitutions.
+    /// Tells its entries in the computed cache from those of other substitutions. 0 is that of none.
     number: u32,
     /// By level, down to the lowest variable that changes.
     images: Arc<[Image]>,
@@ -49,6 +49,11 @@ impl Substitution {
     #[inline(always)]
     pub fn ends_above(&self, level: Level) -> bool {
         level.index() >= self.images.len()
+    }
+
+    /// The first level from which it changes nothing.
+    pub fn end(&self) -> Level {
+        Level(self.images.len() as u32)
     }
 
     #[inline(always)]

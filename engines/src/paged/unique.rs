@@ -1,4 +1,4 @@
-//! The unique table of one level: open addressing over buckets of one cache line.
+//! The table of one level, for the nodes that have no seat: open addressing over buckets of one cache line.
 //!
 //! A bucket has 12 node indices and a one-byte tag of each node's hash, so a search reads one line
 //! and almost only the node that it is looking for. Entries are never removed: collection rebuilds
@@ -10,7 +10,8 @@ use std::sync::atomic::{AtomicU32, AtomicU64};
 
 use super::edge::spread;
 use super::region::{Region, Zeroable};
-use crate::prefetch::prefetch;
+use crate::prefetch::prefetch_shared;
+use crate::team::Patience;
 
 pub const BUCKET_SLOTS: usize = 12;
 pub const PAGE_BUCKETS: usize = 32;
@@ -104,6 +105,17 @@ impl Bucket {
         self.header[1].store((seen.0 & !LOCKED) + tag * second + COUNT_ONE, Release);
     }
 
+    /// Adds a node, unless the bucket is full or another thread that it is `SHARED` with interferes.
+    #[inline(always)]
+    pub fn offer<const SHARED: bool>(&self, hash: u64, node: u32) -> bool {
+        let seen = self.look();
+        let can = !seen.is_full() && (!SHARED || self.try_lock(seen));
+        if can {
+            self.push(seen, hash, node);
+        }
+        can
+    }
+
     fn clear(&self) {
         self.header.iter().for_each(|word| word.store(0, Relaxed));
     }
@@ -187,20 +199,20 @@ impl<'a> Table<'a> {
     }
 
     #[inline(always)]
-    pub fn prefetch(self, place: Place) {
-        prefetch(self.buckets.address(place.bucket as usize));
+    pub fn prefetch<const SHARED: bool>(self, place: Place) {
+        prefetch_shared::<SHARED, _>(self.buckets.address(place.bucket as usize));
     }
 
-    /// Adds a node that is known to be absent, while no other thread uses the table.
+    /// Adds a node that is known to be absent. Unless it is `SHARED`, no other thread uses the table.
     #[inline(always)]
-    pub fn insert(self, hash: u64, node: u32) {
-        let mut probe = self.probe(hash);
-        loop {
-            let seen = probe.bucket().look();
-            if !seen.is_full() {
-                return probe.bucket().push(seen, hash, node);
+    pub fn insert<const SHARED: bool>(self, hash: u64, node: u32) {
+        let (mut probe, mut patience) = (self.probe(hash), Patience::default());
+        while !probe.bucket().offer::<SHARED>(hash, node) {
+            if probe.bucket().look().is_full() {
+                probe.advance();
+            } else {
+                patience.wait();
             }
-            probe.advance();
         }
     }
 
@@ -212,22 +224,6 @@ impl<'a> Table<'a> {
         assert!(buckets.end <= self.len());
         buckets.for_each(|at| Probe { table: self, at }.bucket().clear());
     }
-
-    /// Like `insert`, if there is room before the bucket `end`. Other threads may fill those
-    /// from there on.
-    #[inline(always)]
-    pub fn insert_before(self, end: usize, hash: u64, node: u32) -> bool {
-        let mut probe = self.probe(hash);
-        while probe.at < end.min(self.len()) {
-            let seen = probe.bucket().look();
-            if !seen.is_full() {
-                probe.bucket().push(seen, hash, node);
-                return true;
-            }
-            probe.at += 1;
-        }
-        false
-    }
 }
 
 /// A position in a table.
@@ -237,11 +233,6 @@ pub struct Probe<'a> {
 }
 
 impl<'a> Probe<'a> {
-    #[inline(always)]
-    pub fn position(&self) -> usize {
-        self.at
-    }
-
     #[inline(always)]
     fn index(&self) -> usize {
         // SAFETY: `at` is below the table's bucket count. Bounds checks here would be paid for

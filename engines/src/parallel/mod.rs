@@ -12,7 +12,9 @@ use std::sync::Arc;
 use bddtrace_ddi::{Config, Counter, Counters, Description, OpenError, Settings};
 
 use crate::paged::problem::Step;
-use crate::paged::{CacheSize, Core, Edge, OpenStrategy, Options, Stop, Strategy, shared_options};
+use crate::paged::{
+    CacheSize, CacheUse, Core, Edge, OpenStrategy, Options, Stop, Strategy, shared_options,
+};
 use crate::team::Team;
 use worker::Locals;
 
@@ -22,6 +24,7 @@ pub struct WorkStealing {
 }
 
 impl OpenStrategy for WorkStealing {
+    const CACHE_USE: CacheUse = CacheUse::Shared;
     const DESCRIPTION: Description = Description::new(
         "parallel",
         "Depth-first recursion shared between threads by work stealing",
@@ -60,10 +63,6 @@ impl Strategy for WorkStealing {
 
     fn team(&self) -> Option<&Arc<Team>> {
         Some(&self.team)
-    }
-
-    fn shares_cache(&self) -> bool {
-        true
     }
 
     fn nodes_moved(&mut self) {

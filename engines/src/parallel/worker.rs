@@ -5,12 +5,12 @@ use std::sync::OnceLock;
 use std::sync::atomic::Ordering::{Acquire, Relaxed};
 use std::sync::atomic::{AtomicBool, AtomicU64};
 
-use super::world::{Apart, World};
+use super::world::World;
 use crate::dfs::recursion::{self, Worker};
 use crate::paged::boolean::Solver;
 use crate::paged::problem::{Problem, Step};
 use crate::paged::{Core, Cursor, Edge, Level, Node, Search, Stop, Tally, with_stack};
-use crate::team::{Patience, SetOnDrop, help_until};
+use crate::team::{Apart, Patience, SetOnDrop, help_until};
 
 /// The expansions between two looks at what the other threads want.
 const POLLING_INTERVAL: u32 = 64;
@@ -219,7 +219,7 @@ impl<'a, const EXACT: bool> Shared<'a, EXACT> {
     fn next_page(&mut self, level: Level, spent: Cursor) -> Result<Cursor, Stop> {
         loop {
             // SAFETY: workers read only nodes that they have found or made.
-            if let Some(cursor) = unsafe { self.core().store.open_page(level, spent) }? {
+            if let Some(cursor) = unsafe { self.core().store.open_page::<true>(level, spent) }? {
                 return Ok(cursor);
             }
             self.alone(|core| core.store.reserve(level, 1, 0, None))?;

@@ -8,12 +8,7 @@ use std::sync::atomic::AtomicBool;
 use std::sync::atomic::Ordering::{Relaxed, Release, SeqCst};
 
 use crate::paged::Core;
-use crate::team::Patience;
-
-/// A value with cache lines to itself.
-#[derive(Default)]
-#[repr(align(128))]
-pub struct Apart<T>(pub T);
+use crate::team::{Apart, Patience};
 
 pub struct World<'a> {
     core: *mut Core,

@@ -44,16 +44,14 @@ fn variable_set<B: Backend>(b: &mut B, random: &mut Rng) -> B::Bdd {
 }
 
 /// The result and the sub-operations of each operation of a program, from an empty cache.
-fn work<B: Open>(options: &str, seed: u64) -> Vec<(Fingerprint, u64)> {
-    let mut config = config(&format!("flush=on,{options}"));
-    config.memory = 256 << 20;
-    let (mut b, mut random) = (open::<B>(&config, VARIABLES), Rng::with_seed(seed));
-    let [f, g, h] = [(); 3].map(|()| function(&mut b, &mut random));
+fn work<B: Backend>(b: &mut B, seed: u64) -> Vec<(Fingerprint, u64)> {
+    let mut random = Rng::with_seed(seed);
+    let [f, g, h] = [(); 3].map(|()| function(b, &mut random));
     let selector = b.variable(Var::new(0)).unwrap();
     let either = b.ite(&selector, &g, &h).unwrap();
     let operation = |kind| {
-        let vars = variable_set(&mut b, &mut random);
-        let before = count(&mut b, Counter::SubOperations);
+        let vars = variable_set(b, &mut random);
+        let before = count(b, Counter::SubOperations);
         let result = match kind {
             0 => b.rel_prod(&vars, &f, &g),
             1 => b.rel_prod(&vars, &g, &h),
@@ -62,7 +60,7 @@ fn work<B: Open>(options: &str, seed: u64) -> Vec<(Fingerprint, u64)> {
             4 => b.forall(&vars, &either),
             _ => b.implies(&f, &either).map(|holds| b.constant(holds)),
         };
-        let work = count(&mut b, Counter::SubOperations) - before;
+        let work = count(b, Counter::SubOperations) - before;
         (
             b.snapshot(&[&result.unwrap()]).unwrap().fingerprints()[0],
             work,
@@ -71,13 +69,34 @@ fn work<B: Open>(options: &str, seed: u64) -> Vec<(Fingerprint, u64)> {
     (0..6).map(operation).collect()
 }
 
+fn manager<B: Open>(options: &str) -> B {
+    let mut config = config(&format!("flush=on,{options}"));
+    config.memory = 256 << 20;
+    open(&config, VARIABLES)
+}
+
+/// Does so many products in which no branch is true that the scout races no more on principle.
+fn lull(b: &mut Bfs) {
+    let mut random = Rng::with_seed(u64::MAX);
+    while count(b, Counter::QuantifyLookups) < 1 << 20 {
+        let [f, g] = [(); 2].map(|()| function(b, &mut random));
+        let vars = [random.u32(..4), random.u32(12..18)].map(|var| (Var::new(var), true));
+        let vars = fallback::cube(b, vars).unwrap();
+        let product = b.rel_prod(&vars, &f, &g).unwrap();
+        b.release(product);
+    }
+}
+
 /// The seed, the kind and the work on both engines of each operation that passes the bound.
-fn cliffs(options: &str, seeds: u64) -> Vec<(u64, usize, [u64; 2])> {
+fn cliffs(
+    seeds: u64,
+    mut bfs: impl FnMut(u64) -> Vec<(Fingerprint, u64)>,
+) -> Vec<(u64, usize, [u64; 2])> {
     let mut cliffs = Vec::new();
     for seed in 0..seeds {
-        let both = work::<Dfs>("", seed)
+        let both = work(&mut manager::<Dfs>(""), seed)
             .into_iter()
-            .zip(work::<Bfs>(options, seed));
+            .zip(bfs(seed));
         for (kind, (dfs, bfs)) in both.enumerate() {
             assert_eq!(dfs.0, bfs.0, "seed {seed}, operation {kind}");
             if bfs.1 > TRIVIAL.max(FACTOR * dfs.1) {
@@ -88,13 +107,26 @@ fn cliffs(options: &str, seeds: u64) -> Vec<(u64, usize, [u64; 2])> {
     cliffs
 }
 
+fn on_new_managers(options: &str) -> impl FnMut(u64) -> Vec<(Fingerprint, u64)> {
+    move |seed| work(&mut manager::<Bfs>(options), seed)
+}
+
 #[test]
 fn no_operation_takes_bfs_four_times_the_work_of_dfs() {
-    assert_eq!(cliffs("", 100), []);
-    assert_eq!(cliffs("threads=2,grain=64", 10), []);
+    assert_eq!(cliffs(100, on_new_managers("")), []);
+    assert_eq!(cliffs(10, on_new_managers("threads=2,grain=64")), []);
+}
+
+#[test]
+fn nor_does_any_after_many_harmless_products() {
+    for options in ["", "race=always"] {
+        let mut b = manager(options);
+        lull(&mut b);
+        assert_eq!(cliffs(100, |seed| work(&mut b, seed)), [], "{options}");
+    }
 }
 
 #[test]
 fn the_plain_algorithm_has_cliffs_in_these_programs() {
-    assert!(cliffs("narrow=0", 20).len() > 5);
+    assert!(cliffs(20, on_new_managers("narrow=0")).len() > 5);
 }

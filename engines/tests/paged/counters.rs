@@ -134,3 +134,21 @@ fn the_cache_fills_as_under_a_random_hash() {
         "{actual} against {expected}"
     );
 }
+
+#[test]
+fn a_vector_composition_finds_its_earlier_results_until_nodes_move() {
+    for (options, is_remembered) in [("", true), ("gc=always", false)] {
+        let mut b: Bfs = open(&config(options), 16);
+        let [f, g, h] = [8, 3, 2].map(|pairs| distant_pairs(&mut b, pairs).unwrap());
+        let mut compose = |image| {
+            let before = count(&mut b, Counter::SubstituteLookups);
+            let result = b.vector_compose(&f, &[(Var::new(9), image)]).unwrap();
+            (result, count(&mut b, Counter::SubstituteLookups) - before)
+        };
+        let [first, other, again] = [&g, &h, &g].map(&mut compose);
+        assert_eq!(again.1 == 1, is_remembered, "{options}");
+        assert!(b.equal(&first.0, &again.0).unwrap());
+        let expected = b.compose(&f, Var::new(9), &h).unwrap();
+        assert!(b.equal(&other.0, &expected).unwrap());
+    }
+}

@@ -121,6 +121,30 @@ fn bfs() {
     survives_abandoned_operations::<Bfs>("");
     survives_abandoned_operations::<Bfs>("narrow=0,threshold=3000");
     survives_abandoned_operations::<Bfs>("threads=2,grain=64");
+    survives_abandoned_operations::<Bfs>("threads=3,grain=16,avx512=off");
+}
+
+/// Where the processor lacks them, both runs take the plain loops.
+#[test]
+fn vector_instructions_change_no_counter() {
+    for options in [
+        "",
+        "narrow=0",
+        "narrow=0,threshold=3000,gc=always",
+        "narrow=0,cache=512",
+    ] {
+        let [best, plain] = ["", "avx512=off"].map(|choice| {
+            let counters = agrees::<Bfs>(&config(&format!("{options},{choice}"))).counters();
+            let counts = Counter::ALL
+                .iter()
+                .map(|&counter| (counter, counters.count(counter)));
+            (
+                Vec::from_iter(counts),
+                counters.get(Counter::NodesVisitedPerAccess),
+            )
+        });
+        assert_eq!(best, plain, "{options}");
+    }
 }
 
 #[test]

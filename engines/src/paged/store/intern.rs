@@ -155,7 +155,8 @@ impl Store {
             };
             if cursor.is_spent() {
                 // SAFETY: the caller's promise.
-                *cursor = unsafe { self.open_page(level, *cursor) }?.expect("the pages are reserved");
+                *cursor = unsafe { self.open_page::<SHARED>(level, *cursor) }?
+                    .expect("the pages are reserved");
                 // If another thread makes the node first, a cursor at a page's start would look
                 // spent. So that place stays vacant.
                 cursor.0 += u32::from(SHARED);

@@ -3,10 +3,11 @@
 mod directory;
 mod intern;
 mod pages;
+mod resettle;
 mod seats;
 mod tables;
 
 pub use directory::{Cursor, PAGE_NODES};
 pub use intern::{Search, Vacancy};
-pub use seats::{Sitter, Ticket};
 pub use pages::Store;
+pub use seats::{Sitter, Ticket};

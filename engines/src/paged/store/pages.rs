@@ -4,13 +4,15 @@
 
 use std::sync::{Mutex, MutexGuard};
 
-use super::directory::{Cursor, Directory, MAX_PAGES, NODE_PAGE_BYTES, PAGE_BYTES, PAGE_NODES, tight_table_pages};
+use super::directory::{
+    Cursor, Directory, MAX_PAGES, NODE_PAGE_BYTES, PAGE_BYTES, PAGE_NODES, tight_table_pages,
+};
 use super::seats::{Seat, Sitter};
 use crate::paged::edge::{Edge, Level, Node};
 use crate::paged::region::Region;
 use crate::paged::stop::Stop;
 use crate::paged::unique::{BUCKET_SLOTS, Bucket, PAGE_BUCKETS, Table};
-use crate::prefetch::{prefetch, prefetch_run};
+use crate::prefetch::{prefetch, prefetch_run_to_write, prefetch_shared};
 
 /// The pages that some 32-bit word names as an edge.
 const NAMEABLE_PAGES: usize = (1 << 31) / PAGE_NODES;
@@ -38,6 +40,13 @@ pub struct Store {
     pub held: u64,
     /// The nodes that may be held.
     pub ceiling: u64,
+}
+
+/// Where a store's arrays begin, for vector instructions.
+pub struct Addresses {
+    pub nodes: *mut Node,
+    pub seats: *mut Seat,
+    pub page_levels: *const u32,
 }
 
 impl Store {
@@ -112,8 +121,17 @@ impl Store {
     }
 
     /// Checks that so many pages of nodes and of buckets can be handed out within the allowance.
-    pub(super) fn afford(&self, directory: &Directory, nodes: usize, buckets: usize) -> Result<(), Stop> {
-        let Directory { node_pool, bucket_pool, .. } = directory;
+    pub(super) fn afford(
+        &self,
+        directory: &Directory,
+        nodes: usize,
+        buckets: usize,
+    ) -> Result<(), Stop> {
+        let Directory {
+            node_pool,
+            bucket_pool,
+            ..
+        } = directory;
         let (nodes, buckets) = (node_pool.shortfall(nodes), bucket_pool.shortfall(buckets));
         let fresh = nodes * NODE_PAGE_BYTES + buckets * PAGE_BYTES;
         let fits = u64::from(node_pool.touched) + nodes <= self.capacity
@@ -162,8 +180,9 @@ impl Store {
 
     /// Starts loading the seat that a search for the node will read first.
     #[inline(always)]
-    pub fn prefetch_seat(&self, node: Node) {
-        prefetch(self.seats.address(node.low.max(node.high).index()));
+    pub fn prefetch_seat<const SHARED: bool>(&self, node: Node) {
+        let seat = self.seats.address(node.low.max(node.high).index());
+        prefetch_shared::<SHARED, _>(seat);
     }
 
     /// The words whose bits say which nodes of a page are in their level's table, each after the
@@ -190,7 +209,9 @@ impl Store {
     }
 
     pub(super) fn filed_count(&self, page: u32) -> usize {
-        self.filed(page).map(|(_, bits)| bits.count_ones() as usize).sum()
+        self.filed(page)
+            .map(|(_, bits)| bits.count_ones() as usize)
+            .sum()
     }
 
     /// The cofactors of a function by its own top variable. A constant is its own cofactor.
@@ -219,6 +240,15 @@ impl Store {
     }
 
     #[inline(always)]
+    pub fn addresses(&self) -> Addresses {
+        Addresses {
+            nodes: self.nodes.address(0),
+            seats: self.seats.address(0),
+            page_levels: self.page_levels.address(0),
+        }
+    }
+
+    #[inline(always)]
     pub fn address(&self, edge: Edge) -> *const Node {
         self.nodes.address(edge.index())
     }
@@ -240,7 +270,11 @@ impl Store {
     /// # Safety
     /// No other thread may read a page that is not in use meanwhile.
     #[cold]
-    pub unsafe fn open_page(&self, level: Level, spent: Cursor) -> Result<Option<Cursor>, Stop> {
+    pub unsafe fn open_page<const SHARED: bool>(
+        &self,
+        level: Level,
+        spent: Cursor,
+    ) -> Result<Option<Cursor>, Stop> {
         let added = (spent.full_page()).map_or(PAGE_NODES, |page| self.filed_count(page));
         let mut directory = self.directory();
         let load = directory.loads[level.index()] + added;
@@ -248,6 +282,7 @@ impl Store {
             return Ok(None);
         }
         self.afford(&directory, 1, 0)?;
+        let is_fresh = directory.node_pool.free.is_empty();
         let page = directory.node_pool.take();
         directory.node_pages[level.index()].push(page);
         directory.loads[level.index()] = load;
@@ -258,8 +293,12 @@ impl Store {
             self.set_filed(page, [0; PAGE_WORDS]);
         }
         let first = page as usize * PAGE_NODES;
-        prefetch_run(self.nodes.address(first), PAGE_NODES);
-        prefetch_run(self.seats.address(first), PAGE_NODES);
+        if SHARED && is_fresh {
+            self.nodes.look_ahead(first);
+            self.seats.look_ahead(first);
+        }
+        prefetch_run_to_write(self.nodes.address(first), PAGE_NODES);
+        prefetch_run_to_write(self.seats.address(first), PAGE_NODES);
         Ok(Some(Cursor(first as u32)))
     }
 

@@ -115,7 +115,9 @@ mod tests {
             let tickets = [seated, asked].map(Ticket::of);
             let (edge, is_equal) = tickets[1].compare(tickets[0].sitter(parent));
             let is_found = is_equal && tickets[0].host.index() == tickets[1].host.index();
-            let negate = [false, true].into_iter().find(|&negate| seated.negated_if(negate) == asked);
+            let negate = [false, true]
+                .into_iter()
+                .find(|&negate| seated.negated_if(negate) == asked);
             let expected = negate.map(|negate| parent.negated_if(negate));
             assert_eq!(is_found.then_some(edge), expected, "{seated:?} {asked:?}");
         }
