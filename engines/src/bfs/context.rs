@@ -9,7 +9,7 @@ use super::operators::Slot;
 use super::queue::Chunk;
 use super::state::{BreadthFirst, Expanded};
 use super::wanted;
-use crate::dfs::solve_within;
+use crate::dfs::try_within;
 use crate::paged::problem::{Kind, Step};
 use crate::paged::rules::{self, Join};
 use crate::paged::substitution::Image;
@@ -56,15 +56,13 @@ impl BreadthFirst {
         let mut result = Ok(());
         while depth_first > 0 && done < steps.len() && result.is_ok() {
             let (step, slot) = steps[done];
-            let salvaged = core.salvage.len();
-            result = solve_within(core, step, depth_first).map(|edge| {
-                self.operators.set_edge(slot, edge);
-                done += 1;
-            });
-            if result == Err(Stop::Steps) {
-                core.salvage.truncate(salvaged);
-                result = Ok(());
-                break;
+            match try_within(core, step, depth_first) {
+                Ok(Some(edge)) => {
+                    self.operators.set_edge(slot, edge);
+                    done += 1;
+                }
+                Ok(None) => break,
+                Err(stop) => result = Err(stop),
             }
         }
         while done < steps.len() && result.is_ok() {

@@ -4,7 +4,7 @@ use super::context::Role;
 use super::kernel::{Pair, Triple};
 use super::operators::Slot;
 use super::state::BreadthFirst;
-use crate::dfs::solve_within;
+use crate::dfs::{solve_within, try_within};
 use crate::paged::problem::{Kind, Problem, Step};
 use crate::paged::{Core, Edge, Stop, rules};
 
@@ -26,12 +26,10 @@ impl BreadthFirst {
         if self.is_depth_first {
             return solve_within(core, step, u64::MAX);
         }
-        if self.trial > 0 {
-            let salvaged = core.salvage.len();
-            match solve_within(core, step, self.trial) {
-                Err(Stop::Steps) => core.salvage.truncate(salvaged),
-                outcome => return outcome,
-            }
+        if self.trial > 0
+            && let Some(edge) = try_within(core, step, self.trial)?
+        {
+            return Ok(edge);
         }
         self.wide_operation(core, step, problem)
     }

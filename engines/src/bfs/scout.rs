@@ -212,19 +212,10 @@ impl Product {
     }
 
     fn slice(&mut self, core: &mut Core, expansions: u64) -> Result<(), Stop> {
-        let (before, salvaged) = (core.tally.sub_operations(), core.salvage.len());
+        let before = core.tally.sub_operations();
         let result = scout_within(core, self.step, expansions, &mut self.sightings);
         self.scouted += core.tally.sub_operations() - before;
-        match result {
-            Ok(edge) => {
-                self.answer = Some(edge);
-                Err(Stop::Steps)
-            }
-            Err(Stop::Steps) => {
-                core.salvage.truncate(salvaged);
-                Ok(())
-            }
-            Err(stop) => Err(stop),
-        }
+        self.answer = result?;
+        self.answer.map_or(Ok(()), |_| Err(Stop::Steps))
     }
 }

@@ -8,7 +8,7 @@ use bddtrace_ddi::{Config, Description, OpenError};
 
 use crate::paged::problem::Step;
 use crate::paged::{CacheUse, Core, Edge, OpenStrategy, Options, Stop, Strategy, shared_options};
-pub use sequential::{scout_within, solve_within};
+pub use sequential::{scout_within, solve_within, try_within};
 pub use sightings::Sightings;
 
 pub struct DepthFirst;

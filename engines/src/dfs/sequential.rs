@@ -14,14 +14,37 @@ pub fn solve_within(core: &mut Core, step: Step, expansions: u64) -> Result<Edge
     run(core, step, expansions, None)
 }
 
+/// The same, but where the expansions do not suffice it gives nothing, and keeps no partial result.
+#[inline]
+pub fn try_within(core: &mut Core, step: Step, expansions: u64) -> Result<Option<Edge>, Stop> {
+    attempt(core, step, expansions, None)
+}
+
 /// The same, adding to `sightings` what it sees of a relational product.
 pub fn scout_within(
     core: &mut Core,
     step: Step,
     expansions: u64,
     sightings: &mut Sightings,
-) -> Result<Edge, Stop> {
-    run(core, step, expansions, Some(sightings))
+) -> Result<Option<Edge>, Stop> {
+    attempt(core, step, expansions, Some(sightings))
+}
+
+#[inline]
+fn attempt(
+    core: &mut Core,
+    step: Step,
+    expansions: u64,
+    sightings: Option<&mut Sightings>,
+) -> Result<Option<Edge>, Stop> {
+    let salvaged = core.salvage.len();
+    match run(core, step, expansions, sightings) {
+        Err(Stop::Steps) => {
+            core.salvage.truncate(salvaged);
+            Ok(None)
+        }
+        outcome => outcome.map(Some),
+    }
 }
 
 fn run(

@@ -10,10 +10,9 @@
 use rayon::prelude::*;
 
 use super::edge::{Edge, Level, Node};
-use super::store::{Cursor, PAGE_NODES, Store};
+use super::store::{Cursor, PAGE_NODES, PAGE_WORDS, Store, for_levels};
 use super::vector::with_best_instructions;
 
-const PAGE_WORDS: usize = PAGE_NODES / 64;
 /// Fewer pages than this are not worth sharing between threads.
 const PARALLEL_PAGES: usize = 16;
 /// The bits of so many threads take no more memory than the [`Places`] do after them.
@@ -178,15 +177,9 @@ impl Marks {
     pub fn compact(&mut self, store: &mut Store, parallel: bool) {
         assert_eq!(self.pages, store.node_pages(), "the marks are this store's");
         let survivors = self.assign_places();
-        let compact = |level: u32| self.compact_level(store, Level(level));
-        if parallel {
-            (0..store.levels())
-                .into_par_iter()
-                .with_max_len(1)
-                .for_each(compact);
-        } else {
-            (0..store.levels()).for_each(compact);
-        }
+        for_levels(self.pages.len(), parallel, |level| {
+            self.compact_level(store, Level(level as u32))
+        });
         store.shrink_to(&survivors, parallel);
     }
 

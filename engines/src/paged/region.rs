@@ -12,6 +12,11 @@ const HUGE_PAGE: usize = 2 << 20;
 /// set their first tables up at start-up, and a small run would otherwise be mostly page faults.
 const WARM_SHARE: usize = 64;
 
+#[cfg(target_os = "linux")]
+fn is_large(bytes: usize) -> bool {
+    bytes / WARM_SHARE >= HUGE_PAGE
+}
+
 /// A type without padding, for which all-zero bytes are a value.
 ///
 /// # Safety
@@ -52,7 +57,7 @@ impl<T: Zeroable> Region<T> {
         #[cfg(target_os = "linux")]
         if bytes >= HUGE_PAGE {
             // Only hints: without them all is slower, and still right.
-            let is_warm = bytes / WARM_SHARE >= HUGE_PAGE;
+            let is_warm = is_large(bytes);
             let huge = first + if is_warm { 0 } else { HUGE_PAGE };
             let _ = map.advise_range(memmap2::Advice::HugePage, huge, map.len() - huge);
             if is_warm {
@@ -108,10 +113,7 @@ impl<T: Zeroable> Region<T> {
     pub fn look_ahead(&self, first: usize) {
         let (at, bytes) = (first * size_of::<T>(), self.len * size_of::<T>());
         #[cfg(target_os = "linux")]
-        if at.is_multiple_of(HUGE_PAGE)
-            && at + 2 * HUGE_PAGE <= bytes
-            && bytes / WARM_SHARE >= HUGE_PAGE
-        {
+        if at.is_multiple_of(HUGE_PAGE) && at + 2 * HUGE_PAGE <= bytes && is_large(bytes) {
             let offset = self.start.addr() - self.map.as_ptr().addr() + at + HUGE_PAGE;
             let _ = self
                 .map

@@ -3,6 +3,8 @@
 use crate::paged::unique::{BUCKET_SLOTS, PAGE_BUCKETS};
 
 pub const PAGE_NODES: usize = 256;
+/// The words that have a bit for each node of a page.
+pub const PAGE_WORDS: usize = PAGE_NODES / 64;
 /// The size of a page of buckets.
 pub(super) const PAGE_BYTES: u64 = 2048;
 /// The size of a page of nodes, with their seats and a bit for each.

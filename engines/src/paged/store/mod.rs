@@ -7,7 +7,8 @@ mod resettle;
 mod seats;
 mod tables;
 
-pub use directory::{Cursor, PAGE_NODES};
+pub use directory::{Cursor, PAGE_NODES, PAGE_WORDS};
 pub use intern::{Search, Vacancy};
 pub use pages::Store;
+pub use resettle::for_levels;
 pub use seats::{Sitter, Ticket};

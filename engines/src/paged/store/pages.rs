@@ -5,7 +5,8 @@
 use std::sync::{Mutex, MutexGuard};
 
 use super::directory::{
-    Cursor, Directory, MAX_PAGES, NODE_PAGE_BYTES, PAGE_BYTES, PAGE_NODES, tight_table_pages,
+    Cursor, Directory, MAX_PAGES, NODE_PAGE_BYTES, PAGE_BYTES, PAGE_NODES, PAGE_WORDS,
+    tight_table_pages,
 };
 use super::seats::{Seat, Sitter};
 use crate::paged::edge::{Edge, Level, Node};
@@ -16,7 +17,6 @@ use crate::prefetch::{prefetch, prefetch_run_to_write, prefetch_shared};
 
 /// The pages that some 32-bit word names as an edge.
 const NAMEABLE_PAGES: usize = (1 << 31) / PAGE_NODES;
-const PAGE_WORDS: usize = PAGE_NODES / 64;
 
 pub struct Store {
     nodes: Region<Node>,

@@ -2,7 +2,9 @@
 
 use rayon::prelude::*;
 
-use super::directory::{Cursor, Directory, PAGE_NODES, table_pages_for, tight_table_pages};
+use super::directory::{
+    Cursor, Directory, PAGE_NODES, PAGE_WORDS, table_pages_for, tight_table_pages,
+};
 use super::pages::Store;
 use super::seats::Ticket;
 use crate::paged::edge::{Edge, Level};
@@ -60,7 +62,7 @@ impl Store {
             edges
                 .clone()
                 .for_each(|edge| self.prefetch_seat::<SHARED>(self.node(edge)));
-            let mut filed = [0; PAGE_NODES / 64];
+            let mut filed = [0; PAGE_WORDS];
             for (at, edge) in edges.enumerate() {
                 let ticket = Ticket::of(self.node(edge));
                 let is_seated = self.seat(ticket.host).offer::<SHARED>(ticket.sitter(edge));
@@ -75,7 +77,7 @@ impl Store {
 }
 
 /// The results of `work` for each level. One thread begins at the bottom.
-fn for_levels<R: Send>(
+pub fn for_levels<R: Send>(
     levels: usize,
     parallel: bool,
     work: impl Fn(usize) -> R + Sync + Send,
