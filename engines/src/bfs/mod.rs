@@ -48,7 +48,7 @@ impl OpenStrategy for BreadthFirst {
         shared_options! {
             "threshold": "the most operator nodes to hold, from 1 (depth-first) to unlimited (default)",
             "narrow": "the expansions that an operation first gets depth-first, at least; 0 for none and no scout; default 16",
-            "race": "which relational products race the recursion: sampled (default) or always",
+            "race": "which relational products race the recursion: sampled (default), or always unless narrow=0",
             "threads": "the threads that share each wide level; default 1",
             "grain": "the requests from which a level counts as wide; default 2048",
             "avx512": "auto (default) uses those instructions where the processor has them; off does not",
@@ -64,6 +64,11 @@ impl OpenStrategy for BreadthFirst {
             .parsed("threshold", "a number from 1, or unlimited", limit)?
             .flatten();
         let narrow = config.number("narrow", 0..=1 << 32)?.unwrap_or(16);
+        // Without the depth-first trial there is no scout to race.
+        let races = [("sampled", false), ("always", true)];
+        let is_strict = config
+            .choice("race", &races[..if narrow == 0 { 1 } else { 2 }])?
+            .unwrap_or(false);
         let threads = options.threads;
         let operators = Operators::new(options.memory, threads)?;
         let vectors = Vectors::chosen(config)?;
@@ -91,11 +96,7 @@ impl OpenStrategy for BreadthFirst {
             peak_held: 0,
             context_switches: 0,
             reuse: Reuse::default(),
-            scout: Scout::new(
-                config
-                    .choice("race", &[("always", true), ("sampled", false)])?
-                    .unwrap_or(false),
-            ),
+            scout: Scout::new(is_strict),
             joining: None,
             visits: Visits::default(),
         })

@@ -23,7 +23,12 @@ impl BreadthFirst {
         let Step::Open(problem, _) = step else {
             return solve_within(core, step, 0);
         };
-        if self.is_depth_first {
+        // These take one branch or the other, depending on what they find.
+        let chooses_branches = matches!(
+            problem.kind,
+            Kind::Compose | Kind::Restrict | Kind::Constrain | Kind::Disjoint
+        );
+        if self.is_depth_first || chooses_branches {
             return solve_within(core, step, u64::MAX);
         }
         if self.trial > 0
@@ -53,8 +58,9 @@ impl BreadthFirst {
             }
             Kind::RelProd => self.product(core, step, problem),
             Kind::Ite => self.evaluate(core, Triple, operation, Role::Whole),
-            // These take one branch or the other, depending on what they find.
-            _ => return solve_within(core, step, u64::MAX),
+            kind => {
+                unreachable!("{kind:?} is depth-first, or belongs to a kernel that only `dfs` has")
+            }
         };
         let (visits, operations) = self.visits.totals();
         if visits > visits_before {

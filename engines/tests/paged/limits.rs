@@ -75,6 +75,10 @@ fn options_that_cannot_be_met_are_refused() {
         );
     }
     assert!(matches!(
+        Bfs::open(&config("narrow=0,race=always")),
+        Err(OpenError::BadValue { .. })
+    ));
+    assert!(matches!(
         Bfs::open(&config("kernel=ite")),
         Err(OpenError::UnknownOption { .. })
     ));
